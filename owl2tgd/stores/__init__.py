@@ -65,8 +65,8 @@ def _open_database(target: object) -> "Database":
         from owl2tgd.stores.postgres import open_postgres_database
 
         return open_postgres_database(target)
-    from owl2tgd.stores.duckdb.attach import read_header
     from owl2tgd.stores.duckdb.database import DuckDb
+    from owl2tgd.stores.file_locks import read_header
     from owl2tgd.stores.sqlite import SQLITE_HEADER, SqliteDatabase
 
     path = _path(target)

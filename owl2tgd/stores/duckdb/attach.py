@@ -1,7 +1,7 @@
 """DuckDB engines, and the databases that this process has attached to them.
 
-A process loses its lock on a file as soon as it closes any handle on that file. So each file is attached once, readers
-share that, and nothing else opens the file meanwhile.
+A process loses its lock on a file as soon as it closes any handle on that file. So each file is attached once, and
+readers share that.
 """
 
 import itertools
@@ -19,6 +19,7 @@ import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
 from owl2tgd.errors import StoreError
+from owl2tgd.stores.file_locks import count_descriptors, read_header
 from rewrite.output.sql.dialects import DIALECTS
 
 DIALECT = DIALECTS["duckdb"]
@@ -51,7 +52,8 @@ class Attachment:
     engine: Engine
     catalog: str
     write: bool
-    key: object
+    key: tuple[object, ...]
+    file: os.stat_result | None
     users: int = 1
 
 
@@ -64,6 +66,7 @@ _numbers = itertools.count(1)
 def attach(path: Path | None, write: bool) -> Attachment:
     """Open a file, or with `None` a new database in memory."""
     with _lock:
+        _close_unused()
         if path is not None and (shared := _attached.get(_identity(path))):
             if write or shared.write:
                 raise StoreError(f"{path}: {IN_USE}")
@@ -76,7 +79,8 @@ def attach(path: Path | None, write: bool) -> Attachment:
             options = _options(path, write)
             engine, location = Engine(), str(path.absolute())
         engine.connection.cursor().execute(f"ATTACH {DIALECT.quoted(location)} AS {catalog} {options}")
-        attachment = Attachment(engine, catalog, write, (os.getpid(), catalog) if path is None else _identity(path))
+        key, file = ((os.getpid(), catalog), None) if path is None else (_identity(path), path.stat())
+        attachment = Attachment(engine, catalog, write, key, file)
         _attached[attachment.key] = attachment
         return attachment
 
@@ -84,25 +88,20 @@ def attach(path: Path | None, write: bool) -> Attachment:
 def detach(attachment: Attachment, process: int) -> None:
     with _lock:
         attachment.users -= 1
-        if not attachment.users and process == os.getpid():
-            del _attached[attachment.key]
+        if process == os.getpid():
+            _close_unused()
+
+
+def _close_unused() -> None:
+    """A file that the calling program reads too stays attached for as long as it does, or it would lose its lock."""
+    for attachment in list(_attached.values()):
+        if attachment.users or attachment.key[0] != os.getpid():
+            continue
+        is_shared = attachment.file and not attachment.write and count_descriptors(attachment.file) > 1
+        if not is_shared and _attached.pop(attachment.key, None):
             # What was committed is in the file or its log, whether or not this last checkpoint succeeds.
             with suppress(duckdb.Error):
                 attachment.engine.connection.cursor().execute(f"DETACH {attachment.catalog}")
-
-
-def read_header(path: Path) -> bytes:
-    """The first bytes of a file, or for one that is attached, those that mark it as DuckDB's."""
-    with _lock:
-        if _identity(path) in _attached:
-            return bytes(8) + b"DUCK"
-        try:
-            with path.open("rb") as file:
-                return file.read(16)
-        except FileNotFoundError:
-            raise StoreError(f"{path}: no such database; check the path, or make a store with `owl2tgd load`") from None
-        except OSError as error:
-            raise StoreError(f"{path}: {error.strerror}; give a database file that you may read") from None
 
 
 def is_blank(path: Path) -> bool:
@@ -121,11 +120,11 @@ def _options(path: Path, write: bool) -> str:
     return _WRITE if write else _READ
 
 
-def _identity(path: Path) -> object:
+def _identity(path: Path) -> tuple[object, ...]:
     try:
         status = path.stat()
     except OSError:
-        return None
+        return ()
     return os.getpid(), status.st_dev, status.st_ino
 
 
