@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from owl2tgd.knowledge.base import KnowledgeBase
 from owl2tgd.ontology import vocabulary
@@ -10,6 +12,10 @@ from rewrite.logic import TOP, TRIPLE, Constant, Kind, Predicate, Query, Variabl
 from rewrite.program import Program, Rule
 from rewrite.spelling import RDF, Prefixes, abbreviate, iri, local_name
 
+if TYPE_CHECKING:
+    from owl2tgd.knowledge.missing import Gaps
+
+_GAPS: "WeakKeyDictionary[KnowledgeBase, Gaps]" = WeakKeyDictionary()
 _NAMED_AXIOMS = 3
 _SEARCHED_INDIVIDUALS = 5000
 _STANDARD = "http://www.w3.org/"
@@ -26,11 +32,26 @@ def doubts(base: KnowledgeBase, union: Sequence[Query], prefixes: Prefixes, answ
     names = {term.text: None for atom in atoms for term in atom.terms if isinstance(term, Constant)}
     if answering:
         yield from unknown_names(base, names, prefixes)
-        if equates_individuals(base):
-            yield "answers may be missing, as the data has owl:sameAs links, which count as plain triples"
     if words := unanswered_vocabulary(atoms) if base.ontology.is_owl else ():
         yield f"patterns with {', '.join(words)} match the data only, not the way the ontology's axioms are written"
-    dropped = [str(each) for query in union for each in base.ontology.report.bearing_on(query, values=answering)]
+    yield from _omissions(base, union, answering)
+
+
+def _omissions(base: KnowledgeBase, union: Sequence[Query], answering: bool) -> Iterator[str]:
+    """A printed rewriting may run on any data, so every axiom that can reach the query counts."""
+    report = base.ontology.report
+    if not answering:
+        dropped = [str(each) for query in union for each in report.bearing_on(query, values=False)]
+    elif report.omitted or equates_individuals(base):
+        from owl2tgd.knowledge.missing import Gaps
+        from owl2tgd.knowledge.request import Request
+
+        missing = _GAPS.setdefault(base, Gaps(base.ontology)).find(union, Request(base, lambda _: None))
+        dropped = [f"{entry.origin} ({entry.reason})" for entry in missing.axioms]
+        if missing.links:
+            yield "answers may be missing, as the data has owl:sameAs links, which count as plain triples"
+    else:
+        return
     if dropped := list(dict.fromkeys(dropped)):
         more = len(dropped) - _NAMED_AXIOMS
         rest = f"; and {more:,} more, which `owl2tgd translate --report` lists" if more > 0 else ""

@@ -65,6 +65,7 @@ def assemble(closure: Closure, *, horn: bool) -> Ontology:
         value_tests=tuple(rules.value_tests),
         declarations=_declarations(parsed, signature),
         same_individuals=tuple(sorted((a.first, a.second) for a in parsed.axioms if isinstance(a, ax.SameIndividual))),
+        signature=signature,
     )
 
 

@@ -10,15 +10,17 @@ from owl2tgd.ontology.vocabulary import AXIOM_PROPERTIES, SAME_AS, binary, rdfs,
 from rewrite.logic import TOP, TRIPLE, TYPE, Constant, Kind, Predicate, Query, Term, Tgd, Theory, Variable
 
 
-class _Place(Enum):
+class Place(Enum):
     """What a query asks of one argument of an atom."""
 
     NAMED = auto()
     JOINED = auto()
     FREE = auto()
+    SUPPOSED = auto()
+    """An individual that is only supposed, to see what follows for it."""
 
 
-_Goal = tuple[Predicate, tuple[_Place, ...]]
+_Goal = tuple[Predicate, tuple[Place, ...]]
 _ABOUT_SCHEMA = frozenset(map(binary, AXIOM_PROPERTIES - {SAME_AS}))
 _ABOUT_CLASSES = frozenset(binary(rdfs(name)) for name in ("subClassOf", "domain", "range"))
 
@@ -66,7 +68,7 @@ class Bearing:
             needed = [need for tgd in self._rules.get(predicate, ()) for need in _before(tgd, places)]
             for index in self._gaining.get(predicate, ()):
                 loss = self._losses[index]
-                if index not in found and not (loss.effect is Effect.PAIRS and _Place.FREE in places):
+                if index not in found and not (loss.effect is Effect.PAIRS and Place.FREE in places):
                     found[index] = None
                     needed += map(_joined, loss.needs)
             goals += [need for need in dict.fromkeys(needed) if need not in seen]
@@ -77,10 +79,10 @@ class Bearing:
     def _asked(self, query: Query) -> Iterator[_Goal]:
         uses = Counter(term for atom in query.atoms for term in atom.terms)
 
-        def place(term: Term) -> _Place:
+        def place(term: Term) -> Place:
             if term in query.answer or not isinstance(term, Variable):
-                return _Place.NAMED
-            return _Place.JOINED if uses[term] > 1 else _Place.FREE
+                return Place.NAMED
+            return Place.JOINED if uses[term] > 1 else Place.FREE
 
         for atom in query.atoms:
             if atom.predicate in _ABOUT_CLASSES and isinstance(named := atom.terms[1], Constant):
@@ -94,14 +96,14 @@ class Bearing:
 
 
 def _joined(predicate: Predicate) -> _Goal:
-    return predicate, (_Place.JOINED,) * predicate.arity
+    return predicate, (Place.JOINED,) * predicate.arity
 
 
-def _before(tgd: Tgd, places: Sequence[_Place]) -> list[_Goal]:
+def _before(tgd: Tgd, places: Sequence[Place]) -> list[_Goal]:
     """What the rule needs, to derive an atom whose arguments are asked for so."""
     head = tgd.head[0]
     asked = dict(zip(head.terms, places, strict=True))
     nulls = [asked[variable] for variable in tgd.existentials]
-    if _Place.NAMED in nulls:
+    if Place.NAMED in nulls:
         return []
-    return [(atom.predicate, tuple(asked.get(term, _Place.FREE) for term in atom.terms)) for atom in tgd.body]
+    return [(atom.predicate, tuple(asked.get(term, Place.FREE) for term in atom.terms)) for atom in tgd.body]

@@ -8,6 +8,7 @@ from owl2tgd.ontology.parse_triples import Triple
 from owl2tgd.ontology.ranges import DataRange, ValueTest
 from owl2tgd.ontology.report import Report
 from owl2tgd.ontology.rules import Check
+from owl2tgd.ontology.signature import Signature
 from owl2tgd.ontology.vocabulary import TOP_OBJECT, binary
 from rewrite.logic import Atom, Origin, Predicate, Theory
 from rewrite.spelling import Prefixes
@@ -37,6 +38,7 @@ class Ontology:
     declarations: tuple[Triple, ...] = ()
     """What kind each name is of, stated or else told from its use, and the stated characteristics of properties."""
     same_individuals: tuple[tuple[str, str], ...] = ()
+    signature: Signature = field(default_factory=Signature)
 
     @property
     def facts(self) -> tuple[Atom, ...]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
+from owl2tgd.ontology.axioms import Axiom
 from owl2tgd.ontology.bearing import Bearing
 from owl2tgd.ontology.losses import Loss
 from owl2tgd.ontology.ranges import ValueTest
@@ -27,6 +28,8 @@ class Entry:
     status: Status
     reason: str
     losses: tuple[Loss, ...] = ()
+    axiom: Axiom | None = None
+    """Kept where there are losses."""
 
 
 @dataclass(frozen=True, slots=True)

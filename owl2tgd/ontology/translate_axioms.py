@@ -34,7 +34,8 @@ def translate_axioms(
             rules.losses.append(replace(error.loss, gains=_mentioned(axiom)))
         if rules.losses:
             status = Status.PARTLY_USED if rules.kept else Status.DROPPED
-            entries.append(Entry(rules.origin, status, rules.losses[0].reason, tuple(dict.fromkeys(rules.losses))))
+            losses = tuple(dict.fromkeys(rules.losses))
+            entries.append(Entry(rules.origin, status, losses[0].reason, losses, axiom))
         elif rules.kept:
             how = "translated to rules" if rules.count() > written else "applied to the data directly"
             entries.append(Entry(rules.origin, Status.USED, how))
