@@ -9,8 +9,8 @@ from unittest.mock import patch
 from benchmarks.measure import corpus, print_table, require_agreement, timed
 from owl2tgd import ReasonerWarning
 from owl2tgd.explain import explain
-from owl2tgd.knowledge.service import Options, Service
 from owl2tgd.results.answers import Solutions
+from owl2tgd.service import Options, Service
 from rewrite.logic import Row
 
 

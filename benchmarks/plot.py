@@ -15,7 +15,7 @@ from rewrite.methods import Method, Rewriter
 from rewrite.program import measure
 from rewrite.ucq import LIMIT
 from sparql.parse import parse_query
-from sparql.patterns import find_patterns
+from sparql.translate import find_patterns
 
 _STYLES = {"compact": ("#0b6e4f", "o"), "gs": ("#3b5bdb", "s"), "ucq": ("#c2410c", "^")}
 _TOP = 1e11

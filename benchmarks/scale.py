@@ -44,6 +44,15 @@ def answer(db: Path) -> dict[str, int]:
         return {query.stem: len(reasoner.query(query)) for query in sorted(lubm.glob("q*.rq"))}
 
 
+def count_by_group(db: Path) -> int:
+    from owl2tgd import Reasoner, ReasonerWarning
+
+    warnings.simplefilter("ignore", ReasonerWarning)
+    lubm = corpus() / "lubm"
+    with Reasoner(lubm / "ontology.owl", db=db, check=False) as reasoner:
+        return len(reasoner.query(lubm / "operators" / "group-top.rq"))
+
+
 def main(sizes: Sequence[int] = COPIES) -> None:
     with (corpus() / "lubm" / "counts.tsv").open() as file:
         counts = {row["query"]: int(row["lubm-10"]) for row in csv.DictReader(file, delimiter="\t")}
@@ -58,19 +67,27 @@ def main(sizes: Sequence[int] = COPIES) -> None:
             answered = isolated(answer, db)
             expected = {query: count * (copies if query in GROWING else 1) for query, count in counts.items()}
             require_agreement(f"{copies} copies", answered.value, expected)
-            rows.append((copies, loaded, answered, db.stat().st_size / 2**20))
+            grouped = isolated(count_by_group, db)
+            require_agreement("the grouped count", grouped.value, 10)
+            rows.append((copies, loaded, answered, grouped, db.stat().st_size / 2**20))
             db.unlink()
-    first_copies, first_load, first_answers, _ = rows[0]
+    first_copies, first_load, first_answers, *_ = rows[0]
     print_table(
         "Renamed copies of LUBM-10 in a DuckDB file (growth is time per copy, against the first row)",
-        ["Copies", "Triples", "File MB", "Load s", "Growth", "Peak MB", "14 queries s", "Growth", "Peak MB"],
+        [
+            *("Copies", "Triples", "File MB"),
+            *("Load s", "Growth", "Peak MB"),
+            *("14 queries s", "Growth", "Peak MB"),
+            *("Grouped count s", "Peak MB"),
+        ],
         (
             [
                 *(copies, loaded.value, size),
                 *(loaded.seconds, loaded.seconds / first_load.seconds * first_copies / copies, loaded.megabytes),
                 *(asked.seconds, asked.seconds / first_answers.seconds * first_copies / copies, asked.megabytes),
+                *(grouped.seconds, grouped.megabytes),
             ]
-            for copies, loaded, asked, size in rows
+            for copies, loaded, asked, grouped, size in rows
         ),
     )
 

@@ -12,10 +12,9 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
@@ -37,7 +36,7 @@ _SHARES = {"good": 5, "good, with ORDER BY": 3, "malformed": 2}
 _DIGITS = " ".join(f"VALUES ?v{n} {{ 0 1 2 3 4 5 6 7 8 9 }}" for n in range(11))
 _SLOW = {
     "too slow in the store": "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i } LIMIT 1 OFFSET 100000",
-    "too slow in a worker": f"SELECT (SUM({'+'.join(f'?v{n}' for n in range(11))}) AS ?sum) {{ {_DIGITS} }}",
+    "too slow in its operators": f"SELECT (SUM({'+'.join(f'?v{n}' for n in range(11))}) AS ?sum) {{ {_DIGITS} }}",
 }
 _HEADERS = {"Content-Type": "application/sparql-query", "Accept": "text/tab-separated-values"}
 
@@ -47,13 +46,6 @@ class Exchange:
     kind: str
     seconds: float
     is_right: bool
-
-
-class Memory(NamedTuple):
-    server: float
-    workers: int
-    largest: float
-    together: float
 
 
 @contextmanager
@@ -97,20 +89,13 @@ def _client(seed: int, port: int, cases: Sequence[tuple[str, list[str]]], end: f
     return exchanges
 
 
-def _memory(server: psutil.Process) -> Memory:
-    """Without the code of libraries, which processes share."""
-
-    def held(process: psutil.Process) -> float:
-        with suppress(psutil.NoSuchProcess):
-            memory = process.memory_info()
-            return (memory.rss - getattr(memory, "shared", 0)) / 2**20
-        return 0.0
-
-    workers = [held(worker) for worker in server.children(recursive=True)]
-    return Memory(held(server), len(workers), max(workers, default=0.0), held(server) + sum(workers))
+def _memory(server: psutil.Process) -> float:
+    """In megabytes, without the code of libraries, which processes share."""
+    memory = server.memory_info()
+    return float(memory.rss - getattr(memory, "shared", 0)) / 2**20
 
 
-def _load(server: psutil.Process, port: int, seconds: float, first_seed: int) -> tuple[list[Exchange], list[Memory]]:
+def _load(server: psutil.Process, port: int, seconds: float, first_seed: int) -> tuple[list[Exchange], list[float]]:
     """The exchanges, and samples of memory, of which the last is taken at rest."""
     files = sorted((corpus() / _FOLDER).glob("*.rq"))
     cases = [(file.read_text(), sorted(file.with_suffix(".tsv").read_text().splitlines()[1:])) for file in files]
@@ -154,13 +139,11 @@ def main() -> None:
     }
     print_table(
         "The server's memory",
-        ["When", "Server MB", "Workers", "Largest worker MB", "Together MB"],
-        ([when, *map(statistics.median_low, zip(*some, strict=True))] for when, some in moments.items()),
+        ["When", "MB"],
+        ([when, statistics.median_low(some)] for when, some in moments.items()),
     )
     require_agreement("wrong responses", sum(not each.is_right for each in (*warm_up, *exchanges)), 0)
-    # How many workers wait in the pool depends on the last moments of a run, so their number is only bounded.
-    has_workers_grown = after.workers > CLIENTS or after.largest > MOST_GROWTH * before.largest > 0
-    if after.server > MOST_GROWTH * before.server or has_workers_grown:
+    if after > MOST_GROWTH * before:
         sys.exit("the server's memory grew")
 
 

@@ -25,7 +25,7 @@ __all__ = [
     "Violation",
 ]
 
-# Imported on first use, as worker processes and `--help` need none of them.
+# Imported on first use, as `--help` needs none of them.
 _HOMES = {
     "Explanation": "explain",
     "Reasoner": "reasoner",

@@ -9,8 +9,8 @@ from owl2tgd.consistency.violation import Violation
 from owl2tgd.errors import InputError
 from owl2tgd.files.sources import Source
 from owl2tgd.knowledge.question import QuerySource, Question
-from owl2tgd.knowledge.service import Options, Service
 from owl2tgd.rewriting import Rewriting
+from owl2tgd.service import Options, Service
 from rewrite.logic import Constant
 from sparql.tree import ParsedQuery
 

@@ -46,6 +46,8 @@ class Number:
 Term = Variable | Constant | Number
 Row = tuple[str, ...]
 """The spellings of a fact's or an answer's constants."""
+Cells = tuple[str | None, ...]
+"""The spellings of a solution, with `None` where a variable is unbound."""
 
 
 class Kind(StrEnum):
@@ -86,6 +88,9 @@ TRIPLE = Predicate("any triple", 3)
 In a query it matches entailed atoms, other than those of `TOP`. A program that reads it gets the stored facts.
 """
 
+GRAPH = Predicate("any graph", 1)
+"""The names of the stored graphs. No rewriter takes it."""
+
 INDIVIDUAL = Predicate("individual", 1, Kind.BUILTIN)
 """The term is not a literal."""
 
@@ -103,6 +108,20 @@ class Atom:
 
     def __str__(self) -> str:
         return f"{self.predicate.name}({', '.join(map(str, self.terms))})"
+
+
+def triple_atom(subject: Term, verb: Variable | Constant, object_: Term) -> Atom:
+    """The atom that matches a triple.
+
+    >>> x, cat = Variable("x"), Constant("<urn:Cat>")
+    >>> print(triple_atom(x, TYPE, cat), triple_atom(x, Variable("p"), cat))
+    urn:Cat(?x) any triple(?x, ?p, <urn:Cat>)
+    """
+    if verb == TYPE and isinstance(object_, Constant) and object_.text[0] == "<":
+        return Predicate(object_.text[1:-1], 1)(subject)
+    if verb == TYPE or isinstance(verb, Variable):
+        return TRIPLE(subject, verb, object_)
+    return Predicate(verb.text[1:-1], 2)(subject, object_)
 
 
 def substitute(terms: Iterable[Term], mapping: Mapping[Variable, Term]) -> tuple[Term, ...]:

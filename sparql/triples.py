@@ -2,28 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 
-from rewrite.logic import TRIPLE, TYPE, Atom, Constant, Predicate, Variable
+from rewrite.algebra.paths import Chain, Choice, Link, Negated, Path, Repeat, Walk
+from rewrite.logic import Atom, Constant, Variable, triple_atom
 from rewrite.names import Names
 from rewrite.spelling import RDF, iri
-from sparql.paths import Chain, Link, Path, Walk, read_path
 from sparql.tree import Node
 
 End = Variable | Constant
 
 _FIRST, _REST, _NIL = (iri(RDF + name) for name in ("first", "rest", "nil"))
-
-
-def triple_atom(subject: End, verb: End, object_: End) -> Atom:
-    """The atom that matches a triple.
-
-    >>> print(triple_atom(Variable("x"), TYPE, iri("urn:Cat")), triple_atom(Variable("x"), Variable("p"), iri("urn:a")))
-    urn:Cat(?x) any triple(?x, ?p, <urn:a>)
-    """
-    if verb == TYPE and isinstance(object_, Constant) and object_.text[0] == "<":
-        return Predicate(object_.text[1:-1], 1)(subject)
-    if verb == TYPE or isinstance(verb, Variable):
-        return TRIPLE(subject, verb, object_)
-    return Predicate(verb.text[1:-1], 2)(subject, object_)
 
 
 def read_triples(blocks: Iterable[Node], names: Names) -> tuple[tuple[Atom, ...], tuple[Walk, ...]]:
@@ -54,9 +41,7 @@ def _describe(subject: End, node: Node, found: list[Atom | Walk], names: Names) 
         verb, *objects = property_.operands
         for object_ in objects:
             end = _node(object_, found, names)
-            found += (
-                [triple_atom(subject, verb.term, end)] if verb.term else _follow(subject, read_path(verb), end, names)
-            )
+            found += [triple_atom(subject, verb.term, end)] if verb.term else _follow(subject, _path(verb), end, names)
 
 
 def _follow(subject: End, path: Path, object_: End, names: Names) -> Iterator[Atom | Walk]:
@@ -69,3 +54,19 @@ def _follow(subject: End, path: Path, object_: End, names: Names) -> Iterator[At
                 yield from _follow(start, part, end, names)
         case _:
             yield Walk(subject, path, object_)
+
+
+def _path(node: Node, backward: bool = False) -> Path:
+    match node.kind:
+        case "iri":
+            return Link(node.constant, backward)
+        case "brackets" | "inverse":
+            return _path(node.operands[0], backward != (node.kind == "inverse"))
+        case "repeat":
+            return Repeat(_path(node.children[0], backward), node.children[1].kind)
+        case "negated":
+            ahead = Negated(tuple(part.constant for part in node.all("iri")), backward)
+            back = Negated(tuple(part.children[1].constant for part in node.all("inverse")), not backward)
+            return ahead if not back.properties else Choice((ahead, back)) if ahead.properties else back
+    parts = tuple([_path(part, backward) for part in node.operands])
+    return Choice(parts) if node.kind == "alternative" else Chain(parts[::-1] if backward else parts)

@@ -6,6 +6,7 @@ from tests.cases import cases_of, check_case
 
 TOPICS = [
     "input",
+    "operators",
 ]
 
 # Each must fail, so that it leaves this list once it passes.
@@ -14,7 +15,6 @@ KNOWN_FAILURES = [
     "input/column-that-ignores-case",
     "input/compressed-bz2",
     "input/data-in-another-namespace",
-    "input/database-in-use",
     "input/endpoint-respells-a-number",
     "input/endpoint-with-a-row-cap",
     "input/functional-n-ary",

@@ -1,6 +1,7 @@
 """The W3C SPARQL tests, read from their manifests, and their expected results."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -116,7 +117,8 @@ def by_value(term):
     if term[0] == '"':
         lexical, datatype, _ = split_literal(term)
         if datatype in (XSD + "integer", XSD + "decimal", XSD + "float", XSD + "double"):
-            return f'"{float(lexical) + 0:.12g}"^^<{datatype}>'
+            with suppress(ValueError):
+                return f'"{float(lexical) + 0:.12g}"^^<{datatype}>'
     return term
 
 

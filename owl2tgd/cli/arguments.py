@@ -50,6 +50,7 @@ def _rewrite(parser: ArgumentParser) -> None:
     _add(parser, "ontology", "query")
     languages = ("datalog", "sql", "sparql", "fo")
     parser.add_argument("--to", choices=languages, default="datalog", help="the output (default: datalog)")
+    parser.add_argument("--per-pattern", action="store_true", help="write SQL for each basic graph pattern by itself")
     parser.add_argument("--stats", action="store_true", help="give rules, atoms, arity, depth and time")
     _add(parser, *_METHOD, *_SQL, "--layout", "--mapping", "--timeout")
 

@@ -10,7 +10,7 @@ from typing import Any
 from owl2tgd.cli.console import Console
 from owl2tgd.errors import InputError
 from owl2tgd.knowledge.question import QuerySource, Question
-from owl2tgd.knowledge.service import Options, Service
+from owl2tgd.service import Options, Service
 
 _QUERY_TEXT = re.compile(
     r"[{}\n]|:-|^\s*(PREFIX|BASE|SELECT|ASK|CONSTRUCT|DESCRIBE|INSERT|DELETE|LOAD|CLEAR|DROP)\s", re.I

@@ -6,11 +6,14 @@ from argparse import Namespace
 
 from owl2tgd.cli.console import Console
 from owl2tgd.cli.inputs import open_service, query_source, sql_options
+from owl2tgd.errors import InputError
 from owl2tgd.rewriting import Rewriting
 
 
 def run(arguments: Namespace, console: Console) -> int:
-    for_sql = sql_options(arguments)
+    for_sql = {**sql_options(arguments), "per_pattern": arguments.per_pattern}
+    if arguments.per_pattern and arguments.to != "sql":
+        raise InputError("--per-pattern applies to SQL", hint="add --to sql")
     service = open_service(arguments, console, with_data=False)
     question = service.read(query_source(arguments.query))
     request, started = service.request(), time.perf_counter()

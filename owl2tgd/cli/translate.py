@@ -5,8 +5,8 @@ from argparse import Namespace
 
 from owl2tgd.cli.console import Console
 from owl2tgd.consistency.export import warn_of_values
-from owl2tgd.knowledge.service import Options, read_with
 from owl2tgd.ontology import to_json
+from owl2tgd.service import Options, read_with
 from rewrite.classes import classify
 from rewrite.dlgp import write_dlgp
 

@@ -2,13 +2,16 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 from owl2tgd import __version__
 from owl2tgd.consistency.clashes import find_clashes
 from owl2tgd.consistency.violation import Violation, violation
 from owl2tgd.errors import InconsistentError
+from owl2tgd.knowledge.programs import store_program
 from owl2tgd.knowledge.request import Request
+from owl2tgd.knowledge.run import certain_answers, run_program
 from owl2tgd.ontology import Ontology
 from rewrite.logic import Constraint, Query, Theory
 from rewrite.spelling import literal
@@ -42,7 +45,7 @@ def find_violations(request: Request) -> list[Violation]:
     found = list(_by_solver(own) if own.method_name == "gs" else _by_rewriting(own))
     typed = _typed_literals(own)
     by_axiom: dict[str, list[Violation]] = {}
-    for each in (*found, *value_violations(base.ontology, own.answers, typed, base.predicates())):
+    for each in (*found, *value_violations(base.ontology, partial(certain_answers, own), typed, base.predicates())):
         by_axiom.setdefault(each.axiom, []).append(each)
     for axiom, violations in by_axiom.items():
         if len(violations) > MOST_SHOWN:
@@ -56,13 +59,15 @@ def _typed_literals(request: Request) -> Iterator[str]:
 
 def _by_rewriting(request: Request) -> Iterator[Violation]:
     union = check_union(request.base.ontology)
-    violated = {axiom for (axiom,) in request.answers(union)} if union else set()
+    violated = {axiom for (axiom,) in certain_answers(request, union)} if union else set()
     bodies: dict[str, list[Query]] = {}
     for constraint in constraints(request.base.ontology) if violated else ():
         if literal(constraint.origin.axiom).text in violated:
             bodies.setdefault(constraint.origin.axiom, []).append(Query((), constraint.body))
     for axiom, queries in bodies.items():
-        for facts, implied in find_clashes(request.program(queries), request.run, MOST_SHOWN + 1):
+        for facts, implied in find_clashes(
+            store_program(request, queries), partial(run_program, request), MOST_SHOWN + 1
+        ):
             note = "in an individual that these facts imply" if implied and facts else ""
             yield violation(axiom, facts, request.base.prefixes, note if facts else "whatever the data")
 
@@ -70,7 +75,7 @@ def _by_rewriting(request: Request) -> Iterator[Violation]:
 def _by_solver(request: Request) -> Iterator[Violation]:
     """The solver's program does not tell which facts it used."""
     for constraint in constraints(request.base.ontology):
-        if list(request.answers(Query((), constraint.body))):
+        if list(certain_answers(request, Query((), constraint.body))):
             yield Violation(constraint.origin.axiom, (), "found within the given steps, which do not trace its facts")
 
 

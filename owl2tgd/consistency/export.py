@@ -7,6 +7,7 @@ from itertools import islice
 from owl2tgd.consistency.check import check_union
 from owl2tgd.errors import InputError, LimitError
 from owl2tgd.knowledge.base import Warn
+from owl2tgd.knowledge.programs import with_own_facts
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import Ontology
 from rewrite.logic import Kind, Origin, Predicate
@@ -54,4 +55,4 @@ def check_program(request: Request, *, flat: bool = False) -> Program:
             raise LimitError(f"the flat union has over {MAX_MEMBERS:,} members; print it factored, with --to datalog")
     rules = tuple(replace(r, head=_GOAL(*r.head.terms)) if r.head.predicate == program.goal else r for r in rules)
     program = Program(rules, _GOAL, ("axiom",), program.warnings)
-    return request.with_own_facts(inline(program) if flat else program)
+    return with_own_facts(ontology, inline(program) if flat else program)

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from owl2tgd.advice.doubts import unknown_names
 from owl2tgd.explain.diagnose import diagnose
 from owl2tgd.explain.explanation import Dropped, Explanation, Finding
 from owl2tgd.explain.prove import Prover
 from owl2tgd.explain.read_terms import read_tuple
-from owl2tgd.explain.solutions import Found, Values, quiet, solve_sparql, solve_union
+from owl2tgd.explain.solutions import Found, Values, solve_sparql, solve_union
 from owl2tgd.explain.wording import Wording, listed, sentence
-from owl2tgd.knowledge.doubts import unknown_names
 from owl2tgd.knowledge.question import Question, read_question
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.service import Service
+from owl2tgd.service import Service
 from rewrite.logic import Query, variables
 from rewrite.methods import Method
 from sparql.tree import ParsedQuery
@@ -85,7 +85,7 @@ def _why_not(found: Found, request: Request, wording: Wording) -> Explanation:
     unknown = unknown_names(base, [value.text for value in found.given.values()], wording.prefixes)
     notes = list(map(sentence, unknown))
     for query, values in found.patterns:
-        more, blamed, remarks = diagnose(query, values, quiet(request), found.graphs, wording)
+        more, blamed, remarks = diagnose(query, values, request.quiet(), found.graphs, wording)
         findings += more
         notes += remarks
         named = tuple(variable for variable in variables(query.atoms) if variable in query.answer)

@@ -6,7 +6,9 @@ from owl2tgd.explain.explanation import Finding
 from owl2tgd.explain.match import Conjunction, parts
 from owl2tgd.explain.solutions import Values
 from owl2tgd.explain.wording import Wording, listed
-from owl2tgd.knowledge.request import Graphs, Request
+from owl2tgd.knowledge.request import Request
+from owl2tgd.knowledge.run import certain_answers
+from rewrite.algebra.nodes import Graphs
 from rewrite.logic import Atom, Query, Term, variables
 
 
@@ -21,7 +23,9 @@ def diagnose(
     def holds(atoms: Sequence[Atom], named: Collection[Term] = query.answer) -> bool:
         answer = tuple(variable for variable in variables(atoms) if variable in named)
         among = {variable: [values[variable]] for variable in answer if variable in values}
-        return any(True for _ in request.answers(Query(answer, tuple(atoms)), graphs=graphs, limit=1, among=among))
+        return any(
+            True for _ in certain_answers(request, Query(answer, tuple(atoms)), graphs=graphs, limit=1, among=among)
+        )
 
     failing: list[Conjunction] = [(atom,) for atom in query.atoms if not holds([atom])]
     bound = {atom.substitute(values): atom for atom in query.atoms if (atom,) not in failing}

@@ -9,7 +9,9 @@ from dataclasses import replace
 
 from owl2tgd.explain.claim import Claim
 from owl2tgd.explain.match import Conjunction, Match, from_triple, parts
-from owl2tgd.knowledge.request import Graphs, Request
+from owl2tgd.knowledge.request import Request
+from owl2tgd.knowledge.run import run_program
+from rewrite.algebra.nodes import Graphs
 from rewrite.logic import NEQ, TOP, TRIPLE, TYPE, Atom, Constant, Kind, Number, Predicate, Row, Variable, variables
 from rewrite.plan.resolve import outline, reads, resolve
 from rewrite.program import Program, Rule
@@ -54,7 +56,7 @@ def read_near(claim: Claim, program: Program, request: Request, graphs: Graphs) 
         if len(terms) == predicate.arity and predicate != TOP
     ]
     rules = [Rule(goal(literal(str(n)), other if other in a.terms else a.terms[0]), (a,)) for n, a in enumerate(atoms)]
-    rows = request.run(Program(tuple(rules), goal), graphs=graphs, limit=_NEARBY) if rules else ()
+    rows = run_program(request, Program(tuple(rules), goal), graphs=graphs, limit=_NEARBY) if rules else ()
     return [atoms[int(number.strip('"'))].substitute({other: Constant(term)}) for number, term in rows]
 
 
@@ -64,7 +66,7 @@ def read_all(program: Program, request: Request, graphs: Graphs) -> list[Atom]:
     for predicate in program.stored():
         atom = predicate(*(Variable(f"x{position}") for position in range(predicate.arity)))
         goal = Predicate(_ASKED, predicate.arity, Kind.DERIVED)
-        rows = request.run(Program((Rule(goal(*atom.terms), (atom,)),), goal), graphs=graphs)
+        rows = run_program(request, Program((Rule(goal(*atom.terms), (atom,)),), goal), graphs=graphs)
         facts += [from_triple(predicate(*map(Constant, row))) for row in rows]
     return facts
 
@@ -164,7 +166,7 @@ class _Tracer:
     def _select(self, rules: Sequence[Rule], limit: int | None = None) -> Iterator[Row]:
         program = Program((*self._rules, *rules), rules[0].head.predicate)
         needed = tuple(rule for each in program.definitions().values() for rule in each)
-        return self._request.run(replace(program, rules=needed), graphs=self._graphs, limit=limit)
+        return run_program(self._request, replace(program, rules=needed), graphs=self._graphs, limit=limit)
 
 
 def _choose(bodies: Sequence[Conjunction]) -> list[Conjunction]:

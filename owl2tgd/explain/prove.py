@@ -10,10 +10,12 @@ from owl2tgd.explain.match import as_triple, unify
 from owl2tgd.explain.minimise import Justification, is_provable, justify
 from owl2tgd.explain.present import present
 from owl2tgd.explain.rulebook import Rulebook
-from owl2tgd.explain.solutions import quiet
 from owl2tgd.explain.wording import Wording, listed
-from owl2tgd.knowledge.request import Graphs, Request
+from owl2tgd.knowledge.programs import store_program
+from owl2tgd.knowledge.request import Request
+from owl2tgd.knowledge.run import certain_answers
 from owl2tgd.ontology import prepare
+from rewrite.algebra.nodes import Graphs
 from rewrite.logic import Atom, Constant, Predicate, Query, Tgd, Variable
 from rewrite.program import Program
 from rewrite.spelling import OWL, RDFS
@@ -26,7 +28,7 @@ class Prover:
     """Serves the claims of one request."""
 
     def __init__(self, request: Request, graphs: Graphs = None) -> None:
-        self.request, self._graphs = quiet(request), graphs
+        self.request, self._graphs = request.quiet(), graphs
         self._ontology = request.base.ontology
         self.rulebook = Rulebook(self._ontology)
         self._programs: dict[tuple[Query, ...], Program] = {}
@@ -51,7 +53,7 @@ class Prover:
         tests = [(test, fact) for test in self._ontology.value_tests for fact in facts if fact.predicate == test.passed]
         for test, fact in tests:
             [subject], value = fact.terms, Variable("value")
-            rows = self.request.own().answers(Query((value,), (test.attribute(subject, value),)))
+            rows = certain_answers(self.request.own(), Query((value,), (test.attribute(subject, value),)))
             passing = min(text for (text,) in rows if text[0] == '"' and test.space.includes(text))
             ground = test.attribute(subject, Constant(passing))
             facts = [*(other for other in facts if other != fact), *self.facts(Claim((Query((), (ground,)),)))]
@@ -70,7 +72,7 @@ class Prover:
     def facts(self, claim: Claim) -> list[Atom]:
         """Stored ones that entail the claim."""
         if claim.union not in self._programs:
-            self._programs[claim.union] = self.request.program(claim.union)
+            self._programs[claim.union] = store_program(self.request, claim.union)
         program = self._programs[claim.union]
         if self.request.method_name == "gs":
             return read_all(program, self.request, self._graphs)

@@ -6,21 +6,27 @@ of the triple patterns that it matches.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
-from owl2tgd.answering import evaluate
-from owl2tgd.answering.source import select_graphs
+from owl2tgd.advice.doubts import warn_of_doubts
 from owl2tgd.errors import InputError
+from owl2tgd.evaluate import check_query, solutions
 from owl2tgd.explain.claim import Claim
 from owl2tgd.explain.wording import listed
-from owl2tgd.knowledge.request import Graphs, Request
-from owl2tgd.results.answers import Solutions, Truth
-from rewrite.logic import Constant, Query, Variable, variables
-from sparql.parse import parse_query
-from sparql.patterns import Pattern, find_patterns
-from sparql.scope import in_scope, is_grouped, projected
+from owl2tgd.knowledge.dataset import select_dataset
+from owl2tgd.knowledge.request import Request
+from owl2tgd.knowledge.run import certain_answers
+from rewrite.algebra import nodes as n
+from rewrite.algebra.infer import bound
+from rewrite.algebra.nodes import Graphs, Match
+from rewrite.algebra.traverse import inputs
+from rewrite.logic import Cells, Constant, Query, Variable, variables
+from sparql.scope import is_grouped, projected
+from sparql.translate import translate
 from sparql.tree import Node, ParsedQuery
 
 Values = Mapping[Variable, Constant]
+_Role = Literal["required", "alternative", "optional"]
 
 _INSIDE = {
     "filter": "FILTER",
@@ -50,11 +56,6 @@ class Found:
     graphs: Graphs = None
 
 
-def quiet(request: Request) -> Request:
-    """For parts of a query whose warnings have been given."""
-    return replace(request, report=lambda _: None, _warned=set())
-
-
 def solve_union(union: Sequence[Query], given: Values, request: Request, semantics: str, most: int) -> Found:
     if semantics != "certain":
         raise InputError(f"the semantics {semantics} is for SPARQL, and a DLGP query has its certain answers only")
@@ -62,16 +63,17 @@ def solve_union(union: Sequence[Query], given: Values, request: Request, semanti
     shown = [term for term in dict.fromkeys(columns) if isinstance(term, Variable)]
     _require_among(given, shown, "answer variable")
     written = frozenset(v for query in union for v in variables(query.atoms) if v.name.isidentifier())
-    among = {variable: [value] for variable, value in given.items()}
-    rows = [tuple(map(Constant, row)) for row in request.answers(union, among=among, limit=most + 1)]
-    solutions = [({v: row[columns.index(v)] for v in shown}, Claim(tuple(union), row, written=written)) for row in rows]
+    among = {variable: (value,) for variable, value in given.items()}
+    warn_of_doubts(request, union, answering=True)
+    rows = [tuple(map(Constant, row)) for row in certain_answers(request, union, among=among, limit=most + 1)]
+    claims = [({v: row[columns.index(v)] for v in shown}, Claim(tuple(union), row, written=written)) for row in rows]
     patterns = []
     for query in union:
         pairs = [(query.answer[columns.index(variable)], value) for variable, value in given.items()]
         patterns.append((query, {term: value for term, value in pairs if isinstance(term, Variable)}))
     is_open = all(len(values) == len(given) for _, values in patterns)
     unproved = [] if is_open or rows else ["a constant or a repeated variable in the head of the query"]
-    return Found(solutions[:most], len(rows) > most, patterns, given, len(given) == len(shown), unproved)
+    return Found(claims[:most], len(rows) > most, patterns, given, len(given) == len(shown), unproved)
 
 
 def solve_sparql(parsed: ParsedQuery, given: Values, request: Request, semantics: str, most: int) -> Found:
@@ -80,12 +82,13 @@ def solve_sparql(parsed: ParsedQuery, given: Values, request: Request, semantics
         raise InputError("the query has no WHERE clause, so there is no match to explain")
     written = list({node.variable: None for node in form.walk() if node.kind == "var"})
     _require_among(given, written, "variable")
-    scope = [variable for part in form.all("group", "values") for variable in in_scope(part)]
+    check_query(parsed, request)
+    query = translate(parsed, semantics, keep=given)
+    scope = bound(query.where)
     ignored = [variable for variable in given if variable not in scope]
     given = {variable: value for variable, value in given.items() if variable in scope}
-    blocks = dict(_blocks(group, True))
-    patterns = [each for each in find_patterns(parsed, semantics, keep=given) if each.blocks[0] in blocks]
-    required = [each for each in patterns if blocks[each.blocks[0]]]
+    roles = dict(_roles(query.where, "required"))
+    patterns, required = list(roles), [each for each in roles if roles[each] == "required"]
     unapplied = _around(form) + [f"the value of {variable}" for variable in ignored]
 
     used = [variable for each in patterns for variable in each.visible]
@@ -93,26 +96,23 @@ def solve_sparql(parsed: ParsedQuery, given: Values, request: Request, semantics
     named = [variable for variable in projected(form) if variable in scope]
     shown = list(dict.fromkeys([*named, *(() if direct or form.kind == "ask" else used), *given]))
     columns = list(dict.fromkeys([*shown, *used]))
-    fixed = {v.name: value for v, value in given.items() if any(v in each.query.answer for each in required)}
-    limit = most + 1 if columns == shown and len(fixed) == len(given) else None
-    semantics = semantics if all(each.certain for each in patterns) else "w3c"
-    where = _where_clause(parsed, columns, limit, ordered=direct)
-    answers = evaluate(where, request, semantics=semantics, bindings=fixed)
-    assert isinstance(answers, Solutions | Truth)
-    rows = answers.rows if isinstance(answers, Solutions) else [()] * answers.value
+    root: n.Node = n.Filter(query.where, tuple(n.Call("SAMETERM", pair) for pair in given.items()))
+    root = n.Distinct(n.Project(n.Order(root, _sort_keys(query.root) if direct else ()), tuple(columns)))
+    dataset = select_dataset(parsed, None, request)
+    rows = solutions(n.Slice(root, 0, most + 1) if columns == shown else root, columns, request, dataset, parsed)
 
-    graphs, _ = select_graphs(form, None, request)
+    graphs, _ = dataset.graphs
     is_whole = len(given) == len(shown)
-    first = _first(rows, columns, shown, given, 1 if is_whole else most + 1)
-    solutions = []
+    first = _first(rows, columns, shown, 1 if is_whole else most + 1)
+    claims = []
     for values in first[:most]:
-        claim = _claim(patterns, required, values, quiet(request), graphs)
-        solutions.append(({v: values[v] for v in shown if v in values}, replace(claim, written=frozenset(written))))
-    alternatives = [each.query for each in patterns if each not in required and not _is_optional(each, group)]
+        claim = _claim(patterns, required, values, request.quiet(), graphs)
+        claims.append(({v: values[v] for v in shown if v in values}, replace(claim, written=frozenset(written))))
+    alternatives = [each.query for each in patterns if roles[each] == "alternative"]
     queries = [_conjoin([each.query for each in required]), *alternatives]
     unproved = [*_inside(form, group), *["the property path"] * any(each.walks for each in patterns)]
-    tried = [(query, given) for query in queries]
-    return Found(solutions, len(first) > most, tried, given, is_whole, unproved, unapplied, graphs)
+    tried = [(each, given) for each in queries]
+    return Found(claims, len(first) > most, tried, given, is_whole, unproved, unapplied, graphs)
 
 
 def _require_among(given: Values, known: Sequence[Variable], what: str) -> None:
@@ -122,18 +122,24 @@ def _require_among(given: Values, known: Sequence[Variable], what: str) -> None:
             raise InputError(f"the query has no {what} {variable}", hint=hint)
 
 
-def _blocks(node: Node, is_required: bool) -> Iterator[tuple[Node, bool]]:
-    """The triples that add to a solution, each with whether every solution matches them."""
-    for child in node.children:
-        if child.kind == "triples":
-            yield child, is_required
-        elif child.kind in ("group", "union", "optional"):
-            yield from _blocks(child, is_required and child.kind == "group")
+def _roles(node: n.Node, role: _Role) -> Iterator[tuple[Match, _Role]]:
+    """The patterns that add to a solution, each with whether every solution matches it."""
+    match node:
+        case Match():
+            yield node, role
+        case n.LeftJoin(left, right):
+            yield from (*_roles(left, role), *_roles(right, "optional"))
+        case n.Minus(left):
+            yield from _roles(left, role)
+        case n.Join() | n.Union() | n.Filter() | n.Extend():
+            role = "alternative" if isinstance(node, n.Union) and role == "required" else role
+            yield from (found for child in inputs(node) for found in _roles(child, role))
 
 
-def _is_optional(pattern: Pattern, group: Node) -> bool:
-    start = pattern.blocks[0].start
-    return any(node.kind == "optional" and node.start < start < node.end for node in group.walk())
+def _sort_keys(node: n.Node) -> tuple[n.SortKey, ...]:
+    while isinstance(node, n.Slice | n.Distinct):
+        node = node.child
+    return node.child.keys if isinstance(node, n.Project) and isinstance(node.child, n.Order) else ()
 
 
 def _inside(form: Node, group: Node) -> list[str]:
@@ -148,34 +154,19 @@ def _around(form: Node) -> list[str]:
     return names + ["the expressions in SELECT"] * bool(form.children[0].find("alias"))
 
 
-def _where_clause(parsed: ParsedQuery, columns: Sequence[Variable], limit: int | None, ordered: bool) -> ParsedQuery:
-    """The query for those columns of the solutions. Its clauses keep their lines, for messages."""
-    form = parsed.tree
-    start, end = form.all("dataset", "group")[0].start, form.all("group")[0].end
-    head = f"SELECT DISTINCT {' '.join(map(str, columns))}" if columns else "ASK"
-    pieces = [head, "\n" * parsed.text.count("\n", 0, start), parsed.text[start:end]]
-    pieces += [parsed.text[node.start : node.end] for node in form.all("order_by") if ordered]
-    pieces += [f"LIMIT {limit}"] if limit else []
-    pieces += [parsed.text[node.start : node.end] for node in form.all("values")]
-    return parse_query(" ".join(pieces), file=parsed.source.file, base=parsed.base, declared=parsed.prefixes)
-
-
-def _first(
-    rows: Iterable[Sequence[str | None]], columns: list[Variable], shown: list[Variable], given: Values, most: int
-) -> list[Values]:
-    """The solutions that have the given values and differ in what is shown."""
+def _first(rows: Iterable[Cells], columns: list[Variable], shown: list[Variable], most: int) -> list[Values]:
+    """The solutions that differ in what is shown."""
     found: dict[object, Values] = {}
     for row in rows:
         values = {variable: Constant(cell) for variable, cell in zip(columns, row, strict=True) if cell}
-        if given.items() <= values.items():
-            found.setdefault(tuple(map(values.get, shown)), values)
-            if len(found) == most:
-                break
+        found.setdefault(tuple(map(values.get, shown)), values)
+        if len(found) == most:
+            break
     return list(found.values())
 
 
 def _claim(
-    patterns: Sequence[Pattern], required: Sequence[Pattern], values: Values, request: Request, graphs: Graphs
+    patterns: Sequence[Match], required: Sequence[Match], values: Values, request: Request, graphs: Graphs
 ) -> Claim:
     matched, named = [], dict(values)
     for pattern in patterns:
@@ -183,8 +174,8 @@ def _claim(
         if pattern in required and set(query.answer) <= set(values):
             matched.append(query)
         elif set(pattern.visible) <= set(values):
-            among = {variable: [value] for variable, value in values.items() if variable in query.answer}
-            for row in list(request.answers(query, graphs=graphs, limit=1, among=among)):
+            among = {variable: (value,) for variable, value in values.items() if variable in query.answer}
+            for row in list(certain_answers(request, query, graphs=graphs, limit=1, among=among)):
                 matched.append(query)
                 named |= {v: Constant(cell) for v, cell in zip(query.answer, row, strict=True) if type(v) is Variable}
     whole = _conjoin(matched)

@@ -12,10 +12,10 @@ from owl2tgd.explain.gather_facts import pin_down
 from owl2tgd.explain.prove import Prover, X, Y
 from owl2tgd.explain.wording import Wording, sentence
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.service import Service
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology.ranges import DataRange
 from owl2tgd.ontology.rules import Apart, Denied
+from owl2tgd.service import Service
 from rewrite.logic import Origin, Predicate, Query
 from rewrite.plan.resolve import reads
 

@@ -1,1 +1,1 @@
-"""An ontology joined with a store: a `KnowledgeBase` lasts, and a `Request` puts one question to it."""
+"""An ontology joined with a store: a `KnowledgeBase` lasts, and a `Request` holds while one question is answered."""

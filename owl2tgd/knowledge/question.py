@@ -1,25 +1,17 @@
-"""Takes a query as text or as a file, in SPARQL or DLGP, and gives it parsed; takes that, and gives its answers."""
+"""A query as text or as a file, in SPARQL or DLGP, to its parsed form."""
 
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, TypeAlias
+from typing import IO, TypeAlias
 
 from owl2tgd.errors import InputError
 from owl2tgd.files.sources import read_text
 from owl2tgd.knowledge.base import KnowledgeBase, Warn
-from owl2tgd.knowledge.request import Request
-from owl2tgd.results.answers import Answers, Solutions, Truth
-from rewrite.logic import Constant, Query, Variable
-from rewrite.program import column_names
+from rewrite.logic import Query
 from rewrite.spelling import Prefixes
 from sparql.parse import parse_query
 from sparql.tree import ParsedQuery
-
-if TYPE_CHECKING:
-    from owl2tgd.answering import Dataset
 
 QuerySource: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 """A string is the query's text, and never names a file."""
@@ -68,25 +60,3 @@ def _read_union(text: str, file: str, base: KnowledgeBase, warn: Warn, declared:
     if given or not set(facts) <= set(base.ontology.facts):
         warn(f"{file}: only its queries are read; give the file as ontology or data too, for its rules and facts")
     return queries
-
-
-def answer(
-    question: Question,
-    request: Request,
-    *,
-    semantics: str = "certain",
-    bindings: Mapping[str, Constant] | None = None,
-    dataset: "Dataset | None" = None,
-) -> Answers:
-    if isinstance(question, ParsedQuery):
-        from owl2tgd.answering import evaluate
-
-        patterns = replace(request, prefixes=question.prefixes)
-        return evaluate(question, patterns, semantics=semantics, bindings=bindings, dataset=dataset)
-    if semantics != "certain":
-        raise InputError(f"the semantics {semantics} is for SPARQL, and a DLGP query has its certain answers only")
-    among = {Variable(name.lstrip("?$")): [value] for name, value in (bindings or {}).items()}
-    if unknown := [variable for variable in among if variable not in question[0].answer]:
-        raise InputError(f"{unknown[0].name} is not an answer variable of the query, so it cannot be bound")
-    rows = request.answers(question, among=among)
-    return Solutions(column_names(question[0].answer), rows) if question[0].answer else Truth(bool(list(rows)))

@@ -17,7 +17,6 @@ from starlette.types import ASGIApp
 
 from owl2tgd.errors import Error
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.service import Service
 from owl2tgd.server import endpoint
 from owl2tgd.server.guard import Access, Guard
 from owl2tgd.server.jobs import Jobs
@@ -25,6 +24,7 @@ from owl2tgd.server.limits import Limits
 from owl2tgd.server.page_views import View, Views
 from owl2tgd.server.read_request import read_fields, read_operation
 from owl2tgd.server.replies import WARNINGS, Refusal, Reply, failure, respond
+from owl2tgd.service import Service
 
 Handler = Callable[[HttpRequest], Awaitable[Response]]
 

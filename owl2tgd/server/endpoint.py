@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.service import Service
 from owl2tgd.results.answers import Triples
 from owl2tgd.server.limits import Limits
 from owl2tgd.server.negotiate import FOR_GRAPHS, FOR_RESULTS, choose, write
 from owl2tgd.server.read_request import Operation
 from owl2tgd.server.replies import Reply
+from owl2tgd.service import Service
 from rewrite.logic import TYPE, Row
 from rewrite.spelling import RDFS, STANDARD_PREFIXES, iri, literal
 from sparql.parse import parse_query

@@ -1,6 +1,6 @@
 """Stops a computation that has run on past its deadline, by raising an exception in its thread as Ctrl-C would.
 
-The stores and the workers watch the deadline themselves. Parsing and rewriting look at it only now and then, which for
+The stores watch the deadline themselves. Parsing and rewriting look at it only now and then, which for
 a query of thousands of patterns can be minutes apart.
 """
 
@@ -14,8 +14,8 @@ from typing import TypeVar
 T = TypeVar("T")
 
 _OURS = ("owl2tgd.", "sparql.", "rewrite.")
-_HOLDING = ("importlib", "owl2tgd.stores", "owl2tgd.solver", "owl2tgd.answering.engine", "owl2tgd.knowledge.service")
-"""These take locks, connections or processes, and an exception at a wrong moment could leave one taken."""
+_HOLDING = ("importlib", "owl2tgd.stores", "owl2tgd.solver", "owl2tgd.service")
+"""These take locks or connections, and an exception at a wrong moment could leave one taken."""
 
 
 class Interrupted(BaseException):

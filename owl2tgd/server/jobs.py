@@ -13,13 +13,12 @@ from typing import Any
 from starlette.responses import Response
 from starlette.types import Receive
 
-from owl2tgd.answering.engine import allow_workers
 from owl2tgd.errors import Error, LimitError
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.service import Service
 from owl2tgd.server.interrupt import Interrupted, Interruptible
 from owl2tgd.server.limits import Limits
 from owl2tgd.server.replies import Refusal, Reply, failure, respond
+from owl2tgd.service import Service
 from rewrite.deadline import Deadline
 
 Job = Callable[[Request, Sequence[str]], Reply]
@@ -34,7 +33,6 @@ _GRACE_SECONDS = 1.0
 class Jobs:
     def __init__(self, service: Service, limits: Limits) -> None:
         self._service, self._limits = service, limits
-        allow_workers(limits.max_queries)
         self._threads = ThreadPoolExecutor(limits.max_queries, "owl2tgd-query")
         self._turns = asyncio.Semaphore(limits.max_queries)
         self._watchers: set[asyncio.Task[None]] = set()

@@ -1,29 +1,26 @@
 """Takes a query's answers, and tells which needed reasoning: those that it does not give with no ontology."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-from owl2tgd.answering import evaluate
-from owl2tgd.answering.source import Among
 from owl2tgd.errors import LimitError
+from owl2tgd.evaluate import answer, solutions
 from owl2tgd.knowledge.base import KnowledgeBase
-from owl2tgd.knowledge.question import Question, answer
+from owl2tgd.knowledge.dataset import read_dataset
+from owl2tgd.knowledge.question import Question
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology.report import Report
 from owl2tgd.ontology.schema import Schema
 from owl2tgd.results.answers import Answers, Truth
-from rewrite.deadline import Deadline
-from rewrite.logic import Constant, Query, Row, Theory
+from rewrite.algebra.infer import always_bound
+from rewrite.algebra.nodes import join, one_of
+from rewrite.logic import Cells, Constant, Theory
 from rewrite.methods import Rewriter
-from sparql.patterns import find_patterns, is_plain
-from sparql.scope import projected
+from sparql.translate import translate
 from sparql.tree import ParsedQuery
-
-Cells = tuple[str | None, ...]
 
 _FEW_ROWS = 1000
 _FRESH_VALUES = frozenset(("RAND", "NOW", "UUID", "STRUUID", "BNODE"))
@@ -56,7 +53,7 @@ def mark_answers(
     missing = Counter(rows)
     plain = Request(bare, lambda _: None, deadline=request.deadline)
     try:
-        for row in rows_of(_plain_answers(question, rows, plain, semantics)):
+        for row in _plain_rows(question, rows, plain, semantics):
             request.deadline.check()
             if row in missing:
                 missing[row] -= 1
@@ -81,35 +78,17 @@ def _makes_fresh_values(parsed: ParsedQuery) -> bool:
     return any(node.kind in ("blank", "described", "collection") for node in made) or any(calls)
 
 
-def _plain_answers(question: Question, rows: Sequence[Cells], plain: Request, semantics: str) -> Answers:
+def _plain_rows(question: Question, rows: Sequence[Cells], plain: Request, semantics: str) -> Iterable[Cells]:
     """Without LIMIT and OFFSET: a stated answer may fall outside them once the inferred ones are gone."""
     if not isinstance(question, ParsedQuery):
-        return answer(question, plain)
-    form = question.tree
-    whole = replace(form, children=tuple(part for part in form.children if part.kind not in ("limit", "offset")))
-    among: Among = {}
-    if form.kind == "select" and len(rows) <= _FEW_ROWS and is_plain(whole, find_patterns(question, semantics)):
-        columns = zip(projected(form), zip(*rows, strict=True), strict=True)
-        among = {name: [Constant(cell) for cell in dict.fromkeys(cells)] for name, cells in columns if all(cells)}
-    return evaluate(replace(question, tree=whole), _Narrowed(plain, among), semantics=semantics)
-
-
-@dataclass(frozen=True, slots=True)
-class _Narrowed:
-    """Asks only for those values, so that a short page of a long result does not cost all of it."""
-
-    request: Request
-    among: Among
-
-    @property
-    def deadline(self) -> Deadline:
-        return self.request.deadline
-
-    def answers(self, query: Query, **options: Any) -> Iterator[Row]:
-        return self.request.answers(query, **(options | {"among": self.among} if self.among else options))
-
-    def graphs(self) -> list[str]:
-        return self.request.graphs()
-
-    def warn(self, message: str) -> None:
-        """The query with the ontology has given it."""
+        return rows_of(answer(question, plain))
+    clauses = tuple(part for part in question.tree.children if part.kind not in ("limit", "offset"))
+    whole = replace(question, tree=replace(question.tree, children=clauses))
+    if whole.form != "select" or len(rows) > _FEW_ROWS:
+        return rows_of(answer(whole, plain, semantics=semantics))
+    # Only these values are asked for, so that a short page of a long result does not cost all of it.
+    query = translate(whole, semantics)
+    columns = zip(query.columns, zip(*rows, strict=True), strict=True)
+    sure = always_bound(query.root)
+    shown = (one_of(name, tuple(map(Constant, dict.fromkeys(cells)))) for name, cells in columns if name in sure)
+    return solutions(join(query.root, *shown), query.columns, plain, read_dataset(whole))

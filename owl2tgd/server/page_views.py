@@ -11,13 +11,13 @@ from owl2tgd.explain import explain, explain_check
 from owl2tgd.knowledge.base import KnowledgeBase
 from owl2tgd.knowledge.question import Question, read_question
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.service import Service
 from owl2tgd.results.answers import Solutions, Truth
 from owl2tgd.results.formats import TRIPLE_COLUMNS
 from owl2tgd.results.readable import show_rows
 from owl2tgd.rewriting import Rewriting
 from owl2tgd.server.limits import Limits
 from owl2tgd.server.mark_answers import mark_answers, rows_of, without_ontology
+from owl2tgd.service import Service
 from rewrite.logic import Kind
 from rewrite.spelling import abbreviate, iri
 from sparql.tree import ParsedQuery

@@ -10,8 +10,8 @@ from urllib.parse import parse_qs
 
 from starlette.requests import Request
 
-from owl2tgd.answering import Dataset
 from owl2tgd.errors import InputError
+from owl2tgd.knowledge.dataset import Dataset
 from owl2tgd.server.limits import Limits
 from owl2tgd.server.replies import Refusal
 from rewrite.dlgp.terms import NOT_IN_IRI

@@ -8,6 +8,7 @@ from owl2tgd.errors import InputError
 
 if TYPE_CHECKING:
     from owl2tgd.stores.database import Database
+    from owl2tgd.stores.sql_store import SqlStore
     from owl2tgd.stores.store import Store
 
 _POSTGRES = ("postgresql://", "postgres://")
@@ -46,6 +47,14 @@ def open_store(
     from owl2tgd.stores.duckdb.store import DuckDbStore
 
     return DuckDbStore(None if target is None else _path(target), write=write)
+
+
+def open_scratch() -> "SqlStore":
+    """A database in memory with no facts, for a query whose patterns have all been answered elsewhere."""
+    from owl2tgd.stores.duckdb.database import DuckDb
+    from owl2tgd.stores.table_store import TableStore
+
+    return TableStore(DuckDb(None), {}, "")
 
 
 def _open_tables(target: object, write: bool, mapping: str | os.PathLike[str] | None) -> "Store":

@@ -10,7 +10,10 @@ from rewrite.deadline import NEVER, Deadline
 from rewrite.output.sql.dialects import Dialect
 
 Stages = Sequence[tuple[str, str]]
-"""Temporary tables, each as its quoted name and the statement that gives its rows."""
+"""Temporary tables, each as its quoted name and the statement that gives its rows.
+
+For an engine without recursion a name may come twice, and the second statement is then its recursive step.
+"""
 
 _RETRY_SECONDS = 0.02
 

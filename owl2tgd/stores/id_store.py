@@ -1,15 +1,20 @@
 """Reading the tables that `load` writes, on any SQL engine. `rewrite.output.sql.store_layout` describes them."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from owl2tgd.errors import StoreError
 from owl2tgd.stores.database import Database
 from owl2tgd.stores.sql_store import SqlStore
+from rewrite.algebra.nodes import Match, Node
+from rewrite.algebra.types import NODE, NONE, Type
 from rewrite.deadline import NEVER, Deadline
-from rewrite.logic import TOP, TRIPLE, TYPE, Predicate, Row
+from rewrite.logic import GRAPH, TOP, TRIPLE, TYPE, Cells, Kind, Predicate, Variable
+from rewrite.output.sql.query.write_query import constants_in
 from rewrite.output.sql.store_layout import FIRST_ID, ID_RANGE, StoreLayout, same_id, term_ids
-from rewrite.output.sql.write_script import constants_of
-from rewrite.program import Program
+from rewrite.plan.as_query import as_query
+from rewrite.plan.type_matches import goal_types
+from rewrite.program import Program, Rule
 
 FORMAT_VERSION = 1
 
@@ -42,10 +47,11 @@ class IdStore(SqlStore):
         self.prefix = prefix
         self._counted: dict[Predicate, int] | None = None
         self._is_known: dict[str, bool] = {}
+        self._types: dict[tuple[Predicate, int], Type] = {}
 
     def forget(self) -> None:
         self._counted = None
-        self._is_known = {}
+        self._is_known, self._types = {}, {}
 
     def layout(self, graphs: Collection[str] | None) -> StoreLayout:
         return StoreLayout(self.database.dialect, self.prefix, graphs)
@@ -56,16 +62,28 @@ class IdStore(SqlStore):
     def is_stored(self, term: str) -> bool:
         return self._is_known.get(term, False)
 
-    def select(
-        self,
-        program: Program,
-        *,
-        graphs: Collection[str] | None = None,
-        limit: int | None = None,
-        deadline: Deadline = NEVER,
-    ) -> Iterator[Row]:
-        self._look_up([*(constant.text for constant in constants_of(program.rules)), *(graphs or ())], deadline)
-        return super().select(program, graphs=graphs, limit=limit, deadline=deadline)
+    def solutions(self, root: Node, columns: Sequence[Variable], deadline: Deadline = NEVER) -> Iterator[Cells]:
+        self._look_up([constant.text for constant in constants_in(root)], deadline)
+        return super().solutions(root, columns, deadline)
+
+    def types(self, match: Match, variables: Sequence[Variable], deadline: Deadline) -> dict[Variable, Type]:
+        """Each stored predicate is looked through once. Where indexes may make the pattern the cheaper, that is."""
+        assert match.program
+        known = self._types
+
+        def stored(predicate: Predicate, place: int) -> Type:
+            if predicate == GRAPH:
+                return NODE
+            predicate = replace(predicate, arity=predicate.arity - bool(match.graph))
+            if (predicate, place) not in known and self.has_facts(predicate):
+                terms, goal = [Variable(f"x{n}") for n in range(predicate.arity)], Predicate("term", 1, Kind.DERIVED)
+                column, _ = as_query(Program((Rule(goal(terms[place]), (predicate(*terms),)),), goal))
+                [known[predicate, place]] = SqlStore.types(self, column, column.columns, deadline).values()
+            return known.get((predicate, place), NONE)
+
+        if not self.database.dialect.scans_terms and sum(self._sizes().values()) > _SMALL_STORE:
+            return super().types(match, variables, deadline)
+        return {each: goal_types(match.program, match.columns.index(each), stored) for each in variables}
 
     def bounds(self, limit: int) -> Iterable[int]:
         """Ids are spread evenly, so a bound on them takes the same share of every class and property."""

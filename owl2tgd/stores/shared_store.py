@@ -10,9 +10,9 @@ from owl2tgd.files.document import Document
 from owl2tgd.stores.database import Database
 from owl2tgd.stores.id_store import IdStore
 from owl2tgd.stores.store import Progress
+from rewrite.algebra.nodes import Node
 from rewrite.deadline import NEVER, Deadline
-from rewrite.logic import Atom, Predicate, Row
-from rewrite.program import Program
+from rewrite.logic import Atom, Cells, Predicate, Variable
 
 
 class SharedStore(IdStore):
@@ -65,16 +65,9 @@ class SharedStore(IdStore):
         self._revision = ""
         return added
 
-    def select(
-        self,
-        program: Program,
-        *,
-        graphs: Collection[str] | None = None,
-        limit: int | None = None,
-        deadline: Deadline = NEVER,
-    ) -> Iterator[Row]:
+    def solutions(self, root: Node, columns: Sequence[Variable], deadline: Deadline = NEVER) -> Iterator[Cells]:
         self._catch_up(deadline)
-        return super().select(program, graphs=graphs, limit=limit, deadline=deadline)
+        return super().solutions(root, columns, deadline)
 
     def predicates(self) -> frozenset[Predicate]:
         self._catch_up()

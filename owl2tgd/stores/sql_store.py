@@ -1,26 +1,30 @@
-"""Programs to rows on any SQL engine, whatever the layout of its tables."""
+"""The algebra to rows on any SQL engine, whatever the layout of its tables."""
 
-import sys
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
+from typing import cast
 
-from owl2tgd.stores.database import Database, Stages
+from owl2tgd.stores.database import Database
 from owl2tgd.stores.store import Store
+from rewrite.algebra import nodes as n
+from rewrite.algebra.types import NONE, Type
 from rewrite.deadline import NEVER, Deadline
-from rewrite.logic import Predicate, Row
+from rewrite.logic import Cells, Predicate, Row, Variable
+from rewrite.output.sql.draft import Target
 from rewrite.output.sql.layout import Layout
-from rewrite.output.sql.write_script import Page, write_script
+from rewrite.output.sql.query.write_query import write_query
+from rewrite.output.sql.script import Script
+from rewrite.plan.as_query import as_query
 from rewrite.program import Program
 
 _MAX_SORTED = 5_000
-_MAX_SQL_LIMIT = 2**31 - 1
 
 
 class SqlStore(Store):
-    """Rows come in the order of their values: the same from run to run, and a higher limit only adds rows at the end.
+    """Unless a query orders them, rows come in the order of their values, which is the same from run to run.
 
-    A short result without a limit is sorted by its spellings, since someone may read it.
+    So a higher limit only adds rows at the end. A short result without one is sorted by its spellings, to be read.
     """
 
     def __init__(self, database: Database) -> None:
@@ -37,6 +41,29 @@ class SqlStore(Store):
         """True only if the data is sure to have the term."""
         return False
 
+    def solutions(self, root: n.Node, columns: Sequence[Variable], deadline: Deadline = NEVER) -> Iterator[Cells]:
+        """Those columns of the solutions of a compiled query. Nothing else leaves the database."""
+        target = Target(self.layout, self.has_facts, self.is_stored, deadline=deadline)
+        labelled = {f"c{place}": variable for place, variable in enumerate(columns, 1)}
+
+        def run(script: Script) -> Iterator[Row]:
+            stages, select = script.computed(run).stages()
+            return self.database.rows(select, stages, deadline)
+
+        script = write_query(root, labelled, target)
+        if not columns:
+            return (() for _ in run(script))
+        if not script.is_ordered:
+            return _sorted_if_short(run(script))
+        # A bound does not reach into temporary tables, so it would save little.
+        if isinstance(root, n.Slice) and root.limit and not script.stages()[0]:
+            for bound in self.bounds(root.offset + root.limit):
+                if (sample := write_query(root, labelled, target, below=bound)).definitions == script.definitions:
+                    break
+                if len(rows := list(run(sample))) == root.limit:
+                    return iter(rows)
+        return run(script)
+
     def select(
         self,
         program: Program,
@@ -45,26 +72,19 @@ class SqlStore(Store):
         limit: int | None = None,
         deadline: Deadline = NEVER,
     ) -> Iterator[Row]:
-        layout = self.layout(graphs)
+        match, _ = as_query(program, None if graphs is None else tuple(graphs))
+        root = match if limit is None else n.Slice(match, 0, min(limit, 10**18))
+        return cast(Iterator[Row], self.solutions(root, match.columns, deadline))
 
-        def write(page: Page) -> tuple[Stages, str]:
-            deadline.check()
-            return write_script(program, layout, has_facts=self.has_facts, is_stored=self.is_stored, page=page).stages()
-
-        def run(stages: Stages, select: str) -> Iterator[Row]:
-            return self.database.rows(select, stages, deadline)
-
-        stages, select = write(Page(limit if limit is not None and limit <= _MAX_SQL_LIMIT else None))
-        if not program.goal.arity:
-            return iter([() for _ in run(stages, select)][:limit])
-        if limit is None:
-            return _sorted_if_short(run(stages, select))
-        # A bound does not reach into temporary tables, so it would save little.
-        for bound in () if stages else self.bounds(limit):
-            if len(rows := list(run(*write(Page(limit, bound))))) == limit:
-                return iter(rows)
-        found = run(stages, select)
-        return found if limit <= _MAX_SQL_LIMIT else islice(found, min(limit, sys.maxsize))
+    def types(self, match: n.Match, variables: Sequence[Variable], deadline: Deadline) -> dict[Variable, Type]:
+        """The types that those variables have in the answers."""
+        holders = [Variable(f"type of {variable.name}") for variable in variables]
+        told = n.extend(match, *zip(holders, (n.Call("TYPE", (each,)) for each in variables), strict=True))
+        found = dict.fromkeys(variables, NONE)
+        for row in self.solutions(n.Distinct(n.Project(told, tuple(holders))), holders, deadline):
+            for variable, number in zip(variables, row, strict=True):
+                found[variable] |= Type(int(number.split('"')[1])) if number else NONE
+        return found
 
     def bounds(self, limit: int) -> Iterable[int]:
         """Rising values below which that many rows are likely to start, so that the other rows need not be computed."""
@@ -74,7 +94,7 @@ class SqlStore(Store):
         self.database.close()
 
 
-def _sorted_if_short(rows: Iterator[Row]) -> Iterator[Row]:
+def _sorted_if_short(rows: Iterator[Cells]) -> Iterator[Cells]:
     first = list(islice(rows, _MAX_SORTED + 1))
-    yield from first if len(first) > _MAX_SORTED else sorted(first)
+    yield from first if len(first) > _MAX_SORTED else sorted(first, key=lambda row: [cell or "" for cell in row])
     yield from rows

@@ -1,5 +1,6 @@
 """A SQLite file, opened read-only."""
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing
@@ -29,6 +30,7 @@ class SqliteDatabase(Database):
             with closing(sqlite3.connect(self._uri, uri=True, check_same_thread=False)) as connection:
                 # Calling back into Python also lets it notice Ctrl-C, which SQLite then reports as an interruption.
                 connection.set_progress_handler(lambda: deadline.remaining() == 0, _STEPS_BETWEEN_CHECKS)
+                connection.create_function("regexp", 2, regexp, deterministic=True)
                 # Reading the schema shows a locked or damaged file for what it is.
                 connection.execute("PRAGMA schema_version")
                 for name, body in stages:
@@ -46,3 +48,8 @@ class SqliteDatabase(Database):
 
     def close(self) -> None:
         """Each statement has a connection of its own."""
+
+
+def regexp(pattern: str, text: object) -> bool | None:
+    """SQLite's REGEXP, which it leaves to the application. Only our own patterns get here, and none backtracks far."""
+    return None if text is None else re.search(re.sub(r"\$(?=\||$)", r"\\Z", pattern), str(text)) is not None

@@ -9,8 +9,9 @@ from owl2tgd.files.document import Document
 from owl2tgd.stores.database import Database, first_line
 from owl2tgd.stores.sql_store import SqlStore
 from owl2tgd.stores.store import Progress
+from rewrite.algebra.nodes import Node
 from rewrite.deadline import NEVER, Deadline
-from rewrite.logic import TOP, TRIPLE, Atom, Kind, Predicate, Row, Variable
+from rewrite.logic import TOP, TRIPLE, Atom, Cells, Kind, Predicate, Variable
 from rewrite.output.sql.table_layout import TableLayout, TableMapping
 from rewrite.program import Program, Rule
 
@@ -40,16 +41,9 @@ class TableStore(SqlStore):
     def load(self, documents: Sequence[Document], facts: Iterable[Atom] = (), progress: Progress | None = None) -> int:
         raise InputError(READ_ONLY)
 
-    def select(
-        self,
-        program: Program,
-        *,
-        graphs: Collection[str] | None = None,
-        limit: int | None = None,
-        deadline: Deadline = NEVER,
-    ) -> Iterator[Row]:
-        rows = super().select(program, graphs=graphs, limit=limit, deadline=deadline)
-        return (tuple(map(_spelling, row)) for row in rows)
+    def solutions(self, root: Node, columns: Sequence[Variable], deadline: Deadline = NEVER) -> Iterator[Cells]:
+        rows = super().solutions(root, columns, deadline)
+        return (tuple([cell and _spelling(cell) for cell in row]) for row in rows)
 
     def predicates(self) -> frozenset[Predicate]:
         return frozenset(self._mapping)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from rewrite.algebra.paths import Walk
 from rewrite.logic import Atom, Kind, Predicate, Term, Variable, variables
-from sparql.paths import Walk
 
 PUSH = Predicate("push", 3, Kind.BUILTIN)
 """The third term is the second, a stack of numbers that each end in a dot, with the first in place of its top."""

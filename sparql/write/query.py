@@ -4,19 +4,21 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from rewrite.algebra.nodes import Match, Span
+from rewrite.algebra.traverse import matches
 from rewrite.errors import InputError
 from rewrite.logic import Query, Variable
 from rewrite.names import Names
 from rewrite.program import Program
 from rewrite.spelling import STANDARD_PREFIXES, Prefixes
 from sparql.parse import parse_query
-from sparql.patterns import Pattern, find_patterns
-from sparql.scope import aggregates, projected
 from sparql.splice import replace_patterns
-from sparql.tree import Node, ParsedQuery
+from sparql.translate import translate
+from sparql.tree import ParsedQuery
 from sparql.write.flatten import as_triple
 from sparql.write.pattern import Distinct, Group, Triple, distinct, nested, scope
 from sparql.write.program import refuse_blank_answers
+from sparql.write.shortfalls import path_shortfalls
 from sparql.write.surroundings import Surroundings, fit, surroundings
 from sparql.write.text import PatternWriter
 from sparql.write.unfold import prepare, unfold
@@ -42,31 +44,32 @@ def rewrite_query(
     prefixes: Prefixes = STANDARD_PREFIXES,
 ) -> RewrittenQuery:
     """`fallback` is asked for a pattern whose first program unfolds large. `prefixes` are declared if they are used."""
-    patterns = find_patterns(parsed, semantics)
+    root = translate(parsed, semantics).root
+    patterns = matches(root)
     names = Names(_names_in_use(parsed, patterns))
-    places = surroundings(parsed.tree)
+    places = surroundings(root)
     warnings: list[str] = []
     walks = WalkWriter(rewrite, names, parsed.prefixes, warnings.append)
     writer = PatternWriter(parsed.prefixes, prefixes)
-    texts: dict[Pattern, str] = {}
-    stars: dict[Node, str] = {}
+    texts: dict[Match, str] = {}
+    stars: dict[Span, str] = {}
     for pattern in patterns:
-        block, place = pattern.blocks[0], places[pattern.blocks[0]]
+        start, place = pattern.spans[0][0], places[pattern]
         try:
             group = _rewrite_pattern(pattern, rewrite, fallback, walks)
             if group is None:
                 continue
             stars |= _spell_out_star(group, pattern, place)
-            texts[pattern] = _indent(writer.inline(fit(group, place)), parsed.text, block.start)
+            texts[pattern] = _indent(writer.inline(fit(group, place)), parsed.text, start)
         except InputError as error:
-            raise (error if error.file else parsed.source.error(block.start, error.cause, error.hint)) from None
-        warnings += walks.shortfalls(pattern)
+            raise (error if error.file else parsed.source.error(start, error.cause, error.hint)) from None
+        warnings += path_shortfalls([pattern], rewrite)
     prologue = "".join(f"{line}\n" for line in (*_base(parsed), *writer.prologue()))
     text = prologue + replace_patterns(parsed, texts, stars)
     return RewrittenQuery(text if text.endswith("\n") else text + "\n", tuple(dict.fromkeys(warnings)))
 
 
-def _rewrite_pattern(pattern: Pattern, rewrite: Rewriter, fallback: Rewriter | None, walks: WalkWriter) -> Group | None:
+def _rewrite_pattern(pattern: Match, rewrite: Rewriter, fallback: Rewriter | None, walks: WalkWriter) -> Group | None:
     """`None` if the user's own text will do."""
     query = pattern.query
     groups = [walks.pattern(walk) for walk in pattern.walks]
@@ -84,24 +87,22 @@ def _rewrite_pattern(pattern: Pattern, rewrite: Rewriter, fallback: Rewriter | N
     return Group(parts, tests)
 
 
-def _names_in_use(parsed: ParsedQuery, patterns: Sequence[Pattern]) -> Iterator[str]:
+def _names_in_use(parsed: ParsedQuery, patterns: Sequence[Match]) -> Iterator[str]:
     """All but those of variables that are only ever existential, which a rewriting may so keep."""
-    blocks = {block for pattern in patterns for block in pattern.blocks}
+    spans = {span for pattern in patterns for span in pattern.spans}
     for node in parsed.tree.walk(closed=("triples",)):
-        inside = node.walk() if node.kind == "triples" and node not in blocks else [node]
+        inside = node.walk() if node.kind == "triples" and (node.start, node.end) not in spans else [node]
         yield from (each.variable.name for each in inside if each.kind == "var")
     for pattern in patterns:
         ends = [end for walk in pattern.walks for end in (walk.subject, walk.object)]
         yield from (term.name for term in (*pattern.query.answer, *ends) if isinstance(term, Variable))
 
 
-def _spell_out_star(group: Group, pattern: Pattern, place: Surroundings) -> dict[Node, str]:
+def _spell_out_star(group: Group, pattern: Match, place: Surroundings) -> dict[Span, str]:
     """The variables to put for the query's `*`, if that would otherwise take in variables of the rewriting."""
     leaks = place.in_scope and any(variable not in pattern.visible for part in group.parts for variable in scope(part))
-    star = (place.form.find("projection") or place.form).find("*")
-    shown = projected(place.form)
-    compares_rows = any(node.find("*") and node.find("DISTINCT") for node in aggregates(place.form))
-    if leaks and ((star and not shown) or compares_rows):
+    star, shown = (place.select.star, place.select.columns) if place.select else (None, ())
+    if leaks and ((star and not shown) or place.compares_rows):
         raise InputError(
             "no exact SPARQL rewriting exists: * would show the variable that it needs for a blank node or a path",
             hint="name the variables in place of *",

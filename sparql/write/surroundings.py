@@ -6,19 +6,22 @@ for one that does not.
 
 from dataclasses import dataclass, replace
 
+from rewrite.algebra import nodes as n
+from rewrite.algebra.traverse import inputs, tests
 from rewrite.logic import INDIVIDUAL, Variable
-from sparql.tree import Node
 from sparql.write.pattern import INDIVIDUAL_IF_SEEN, AnyGraph, Distinct, Group, Part, Union, Unit, Values, nested, scope
 
 
 @dataclass(frozen=True, slots=True)
 class Surroundings:
-    form: Node
+    select: n.Project | None = None
     """The nearest query or subquery."""
+    compares_rows: bool = False
+    """Whether that has `COUNT(DISTINCT *)`."""
     in_scope: bool = True
-    """Whether that form's `*` sees the variables here."""
+    """Whether its `*` sees the variables here."""
     graph: Variable | None = None
-    """The variable of the nearest GRAPH within that form."""
+    """The variable of the nearest GRAPH within it."""
     correlated: bool = False
     """Whether an OPTIONAL or EXISTS may evaluate this with outer variables bound."""
     in_exists: bool = False
@@ -26,29 +29,33 @@ class Surroundings:
     """Whether an OPTIONAL or EXISTS around it has more in it than triples, and so may read those variables later."""
 
 
-def surroundings(form: Node) -> dict[Node, Surroundings]:
-    """Those of each block of triples."""
+def surroundings(root: n.Node) -> dict[n.Match, Surroundings]:
     found = {}
-    stack = [(form, Surroundings(form))]
+    stack = [(root, Surroundings())]
     while stack:
         node, place = stack.pop()
-        match node.kind:
-            case "triples":
+        match node:
+            case n.Match():
                 found[node] = place
-                continue
-            case "select":
-                place = replace(place, form=node, in_scope=True, graph=None)
-            case "graph":
-                name = node.children[1].term
+            case n.Project():
+                place = replace(place, select=node, compares_rows=False, in_scope=True, graph=None)
+            case n.Group(aggregates=calls):
+                place = replace(place, compares_rows=any(call.is_star and call.distinct for _, call in calls))
+            case n.Graph(name=name):
                 place = replace(place, graph=name if isinstance(name, Variable) else None)
-            case "optional" | "exists":
-                more = any(child.kind != "triples" for child in node.children[-1].operands)
-                place = replace(place, correlated=True, operators=place.operators or more)
-                place = replace(place, in_exists=place.in_exists or node.kind == "exists")
-        if node.kind in ("exists", "minus"):
-            place = replace(place, in_scope=False)
-        stack += [(child, place) for child in node.children]
+        below = dict.fromkeys(inputs(node), place)
+        if isinstance(node, n.LeftJoin):
+            below[node.right] = _correlated(place, bool(node.conditions) or not isinstance(node.right, n.Match))
+        elif isinstance(node, n.Minus):
+            below[node.right] = replace(place, in_scope=False)
+        for test in tests(node):
+            below[test] = replace(_correlated(place, not isinstance(test, n.Match)), in_exists=True, in_scope=False)
+        stack += below.items()
     return found
+
+
+def _correlated(place: Surroundings, has_operators: bool) -> Surroundings:
+    return replace(place, correlated=True, operators=place.operators or has_operators)
 
 
 def fit(group: Group, place: Surroundings) -> Group:
@@ -76,8 +83,8 @@ def _in_exists(group: Group) -> Group:
                 return Union(tuple(map(_in_exists, groups)))
         return part
 
-    tests = (INDIVIDUAL_IF_SEEN(*test.terms) if test.predicate == INDIVIDUAL else test for test in group.tests)
-    return replace(group, parts=tuple(map(within, group.parts)), tests=tuple(tests))
+    lenient = (INDIVIDUAL_IF_SEEN(*test.terms) if test.predicate == INDIVIDUAL else test for test in group.tests)
+    return replace(group, parts=tuple(map(within, group.parts)), tests=tuple(lenient))
 
 
 def _in_graph(group: Group, graph: Variable) -> Group:

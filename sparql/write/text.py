@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from rewrite.algebra.paths import Chain, Choice, Link, Negated, Path, Repeat, Walk
 from rewrite.errors import InputError
 from rewrite.logic import INDIVIDUAL, NEQ, TYPE, Atom, Number, Term, Variable
 from rewrite.names import Names
 from rewrite.spelling import STANDARD_PREFIXES, Prefixes, iri
-from sparql.paths import Chain, Choice, Link, Negated, Path, Repeat, Walk
 from sparql.write.pattern import (
     FUNCTIONS,
     INDIVIDUAL_IF_SEEN,

@@ -3,27 +3,25 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from rewrite.algebra.paths import Chain, Choice, Link, Negated, Path, Repeat, Walk, may_be_empty
 from rewrite.errors import InputError
 from rewrite.logic import (
     INDIVIDUAL,
     NEQ,
     TOP,
     TRIPLE,
-    Atom,
     Constant,
     Kind,
     Predicate,
     Query,
     Variable,
     substitute,
+    triple_atom,
 )
 from rewrite.names import Names
-from rewrite.plan.resolve import outline, reads
+from rewrite.plan.resolve import reads
 from rewrite.program import Program, Rule
 from rewrite.spelling import Prefixes, abbreviate
-from sparql.paths import Chain, Choice, Link, Negated, Path, Repeat, Walk, has_joint, may_be_empty, steps
-from sparql.patterns import Pattern
-from sparql.triples import triple_atom
 from sparql.write.flatten import flatten
 from sparql.write.pattern import Distinct, Group, Union, Values, distinct
 from sparql.write.program import refuse_blank_answers
@@ -69,15 +67,6 @@ class WalkWriter:
                 verb = [self.names.variable("property")] if isinstance(step, Negated) else []
                 return distinct((*ends, *verb), unfold(unfolding, (start, end, *verb), self.names))
 
-    def shortfalls(self, pattern: Pattern) -> list[str]:
-        """A warning for each walk that could end at or pass through an implied individual."""
-        return [
-            f"the path {walk.path} is followed through named individuals only, but may also lead to implied ones, "
-            "so answers may be missing; plain triples, / and ^ reach them"
-            for walk in pattern.walks
-            if pattern.certain and self._meets_implied(walk, pattern)
-        ]
-
     def _stays(self, walk: Walk, ends: tuple[Variable, ...]) -> list[Group]:
         """The empty paths at the ontology's own individuals, which the store may lack."""
         if not (may_be_empty(walk.path) and isinstance(walk.subject, Variable) and isinstance(walk.object, Variable)):
@@ -92,19 +81,6 @@ class WalkWriter:
             return replace(self, warn=lambda _: None)._path(path) == path
         except InputError:
             return False
-
-    def _meets_implied(self, walk: Walk, pattern: Pattern) -> bool:
-        links = [step for step in dict.fromkeys(steps(walk.path)) if isinstance(step, Link)]
-        leaving = any(self._implies_edges(link.property, link.backward) for link in links)
-        entering = any(self._implies_edges(link.property, not link.backward) for link in links)
-        at_an_end = (leaving and walk.object in pattern.loose) or (entering and walk.subject in pattern.loose)
-        return at_an_end or (leaving and entering and has_joint(walk.path))
-
-    def _implies_edges(self, verb: Constant, backward: bool) -> bool:
-        """Whether a named individual can have an edge of the property without a named one at its other end."""
-        atoms, start = (triple_atom(_FROM, verb, _TO),), _TO if backward else _FROM
-        some, named = self.rewrite(Query((start,), atoms)), self.rewrite(Query((_FROM, _TO), atoms))
-        return not _ways(some, some.goal(start), start) <= _ways(named, named.goal(_FROM, _TO), start)
 
     def _edges(self, step: Link | Negated) -> Program:
         """The pairs that the step leads from and to. Those of a negated set come with their property."""
@@ -157,10 +133,3 @@ class WalkWriter:
             f"no exact SPARQL rewriting exists for {name} under * or +: a path repeats stored triples, but {cause}",
             hint=f"{hint}; or use answer",
         )
-
-
-def _ways(program: Program, goal: Atom, start: Variable) -> set[object]:
-    """The stored facts by which a term gets into the goal as `start`, whatever tests go with them."""
-    head = Predicate("start of an edge", 1, Kind.DERIVED)(start)
-    rules = flatten(Program((*program.rules, Rule(head, (goal,))), head.predicate))[head.predicate]
-    return {outline(Rule(rule.head, tuple(reads(rule.body)))) for rule in rules}

@@ -156,10 +156,10 @@ def test_data_may_be_what_glob_gives(folder):
         ("SELECT ?x FROM :g { ?x :teaches ?c }", "certain", "covers the query's triple patterns"),
     ],
 )
-def test_sql_admits_what_it_leaves_out(folder, query, semantics, warning):
+def test_sql_for_each_pattern_admits_what_it_leaves_out(folder, query, semantics, warning):
     rewriting = Reasoner(folder / "university.owl").rewrite(f"{PREFIX} {query} LIMIT 1", semantics=semantics)
     with pytest.warns(ReasonerWarning) as caught:
-        assert not re.search(r"LIMIT 1;", rewriting.to_sql())
+        assert not re.search(r"LIMIT 1;", rewriting.to_sql(per_pattern=True))
     assert warning in str(caught[0].message)
 
 

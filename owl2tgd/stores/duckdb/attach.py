@@ -38,6 +38,8 @@ class Engine:
         self.scratch = Path(tempfile.mkdtemp(prefix="owl2tgd-"))
         self.connection = duckdb.connect(
             config={
+                # Trying every order of a longer join takes more time than a selective query does.
+                "approximate_join_order_threshold": 8,
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,
@@ -98,7 +100,7 @@ def _close_unused() -> None:
         if attachment.users or attachment.key[0] != os.getpid():
             continue
         is_shared = attachment.file and not attachment.write and count_descriptors(attachment.file) > 1
-        if not is_shared and _attached.pop(attachment.key, None):
+        if not is_shared and _attached.pop(attachment.key, None) is not None:
             # What was committed is in the file or its log, whether or not this last checkpoint succeeds.
             with suppress(duckdb.Error):
                 attachment.engine.connection.cursor().execute(f"DETACH {attachment.catalog}")

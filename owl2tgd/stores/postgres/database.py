@@ -78,7 +78,8 @@ class Postgres(Database):
                     connection.execute(f"ANALYZE pg_temp.{name}")
             elif stages:
                 tables = ",\n".join(f"{name} AS MATERIALIZED ({body})" for name, body in stages)
-                select = f"WITH {tables}\nSELECT * FROM ({select}) AS answers"
+                has_own = select.startswith("WITH")
+                select = f"WITH {tables}{',' * has_own}\n{select[len('WITH') :] if has_own else select}"
             connection.execute("SET TRANSACTION READ ONLY")
             _choose_joins(connection, select)
             # Unlike a cursor on the server, a stream lets the statement run in parallel.

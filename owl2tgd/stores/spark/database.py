@@ -74,8 +74,11 @@ class Spark(Database):
         jobs = self.jobs(deadline)
         staged: dict[str, DataFrame] = {}
         for name, body in stages:
-            # Unlike a cache, a checkpoint keeps its plan out of those of later statements.
-            staged[name] = jobs.run(jobs.run(partial(self._analyse, body, staged)).localCheckpoint)
+            if name in staged:
+                staged[name] = self._recurse(name, body, staged, jobs)
+            else:
+                # Unlike a cache, a checkpoint keeps its plan out of those of later statements.
+                staged[name] = jobs.run(jobs.run(partial(self._analyse, body, staged)).localCheckpoint)
         # The driver holds one partition of the answers at a time.
         rows = jobs.run(lambda: self._analyse(select, staged).toLocalIterator())
         while some := jobs.run(lambda: list(itertools.islice(rows, _ROWS_PER_FETCH))):
@@ -86,6 +89,16 @@ class Spark(Database):
             jobs, self._is_open = self.jobs(), False
             with suppress(StoreError):
                 jobs.run(self._cluster.release)
+
+    def _recurse(self, name: str, step: str, staged: Mapping[str, DataFrame], jobs: Jobs) -> DataFrame:
+        """The table of that name, with all that the step gives for its newest rows, until there are no more."""
+        reached = newest = staged[name]
+        while True:
+            found = jobs.run(partial(self._analyse, step, {**staged, name: newest}))
+            newest = jobs.run(jobs.run(partial(found.subtract, reached)).localCheckpoint)
+            if jobs.run(newest.isEmpty):
+                return reached
+            reached = jobs.run(jobs.run(partial(reached.union, newest)).localCheckpoint)
 
     def _committed(self, table: str, commits: Sequence[Commit]) -> DataFrame:
         rows = self.read(table, [commit.segment for commit in commits if table in commit.files])

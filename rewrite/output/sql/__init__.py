@@ -1,4 +1,4 @@
-"""Programs to SQL: `unfold_views`, `split_rules`, then `write_script` for a layout and a dialect."""
+"""The algebra to SQL. `query` writes operators, `values` expressions, and `write_program` the program of a `Match`."""
 
 from rewrite.output.sql.text import to_sql
 

@@ -1,7 +1,8 @@
 """What sets the SQL of one engine apart, as data."""
 
+import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from rewrite.errors import InputError
@@ -30,6 +31,9 @@ class Dialect:
     array_length: str = "array_length({array}, 1)"
     packed_column: str = ""
     """A column of many ids from one string, for an engine that is slow to parse VALUES."""
+    unpack: str = "SELECT {columns} FROM json_array_elements(CAST({json} AS json)) AS items(item)"
+    """The rows of a JSON array of arrays of strings."""
+    unpacked: str = "item ->> {index}"
     fail: str = "CAST({message} AS INTEGER)"
     """An expression that stops the statement, and shows the message."""
     materialized: str = "MATERIALIZED "
@@ -38,6 +42,14 @@ class Dialect:
     """The engine copies a common table expression into each place that uses it before it plans anything."""
     merges_joins: bool = False
     """The engine makes one join of a query and those of its subqueries that lack DISTINCT, even past its own limit."""
+    recurses: bool = True
+    """A recursive common table expression may use UNION, and so end on a cycle."""
+    correlates: bool = True
+    """EXISTS does not read its subquery again for each row."""
+    scans_terms: bool = False
+    """Each join with the table of terms reads all of it."""
+    fence: str = "OFFSET 0"
+    """Keeps the engine from copying a subquery's expressions into each place that reads them."""
     create_view: str = "CREATE TEMPORARY VIEW {name} AS\n{body}"
     create_table: str = "CREATE TEMPORARY TABLE {name} AS\n{body}"
 
@@ -53,6 +65,11 @@ class Dialect:
         pieces = [piece for piece in _CONTROL.split(text) if piece] or [""]
         parts = [f"{self.character}({ord(p)})" if _CONTROL.match(p) else self.quoted(p) for p in pieces]
         return parts[0] if len(parts) == 1 else f"({' || '.join(parts)})"
+
+    def table(self, rows: Sequence[Sequence[str | None]], columns: Sequence[str]) -> str:
+        """A SELECT of rows of text, from one string: engines are slow to parse many."""
+        items = ", ".join(f"{self.unpacked.format(index=index)} AS {name}" for index, name in enumerate(columns))
+        return self.unpack.format(columns=items, json=self.quoted(json.dumps(rows, ensure_ascii=False)))
 
     def quoted(self, text: str) -> str:
         """A string literal, for where an expression will not do."""
@@ -71,6 +88,9 @@ DIALECTS = {
             max_repeated=3,
             fail="error({message})",
             packed_column="unnest(CAST('[{ids}]' AS BIGINT[]))",
+            unpack="""SELECT {columns} FROM (SELECT unnest(from_json({json}, '[["VARCHAR"]]')) AS item)""",
+            unpacked="item[{index} + 1]",
+            scans_terms=True,
         ),
         Dialect("postgres", max_joins=8, max_columns=1_600, bigint="CAST({} AS BIGINT)"),
         Dialect(
@@ -84,6 +104,10 @@ DIALECTS = {
             array_length="json_array_length({array})",
             copies_definitions=True,
             merges_joins=True,
+            unpack="SELECT {columns} FROM json_each({json})",
+            unpacked="json_extract(value, '$[{index}]')",
+            correlates=False,
+            fence="LIMIT -1 OFFSET 0",
         ),
         Dialect(
             "spark",
@@ -98,6 +122,11 @@ DIALECTS = {
             array_items="SELECT explode(arguments) AS item FROM {table}",
             array_length="size({array})",
             fail="raise_error({message})",
+            unpack="SELECT {columns} FROM (SELECT explode(from_json({json}, 'array<array<string>>')) AS item)",
+            unpacked="item[{index}]",
+            recurses=False,
+            scans_terms=True,
+            fence="",
             materialized="",
             inlined="",
             copies_definitions=True,

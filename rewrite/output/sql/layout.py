@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from rewrite.logic import Constant, Number, Predicate
 from rewrite.output.sql.dialects import Dialect
 
+FEW_ROWS = 100
+"""More are packed into a string."""
+
 
 @dataclass(frozen=True, slots=True)
 class Scan:
@@ -25,6 +28,11 @@ class Scan:
 class Layout(ABC):
     dialect: Dialect
 
+    @property
+    def terms(self) -> str | None:
+        """The table with the `term` of each `id`, unless a value is the spelling itself."""
+        return None
+
     @abstractmethod
     def scans(self, predicates: Sequence[Predicate], alias: str = "") -> list[Scan]:
         """Scans whose union holds the facts of the stored predicates, which have one arity.
@@ -41,23 +49,24 @@ class Layout(ABC):
         """The condition that the value is not a literal."""
 
     @abstractmethod
-    def decode(self, rows: str, values: Sequence[str], constants: str | None) -> tuple[list[str], str]:
-        """Expressions for the spellings of the values in `rows`, and the FROM clause that they need.
-
-        The values come from the data, or from the relation `constants` that `list_constants` defines.
-        """
+    def per_graph(self) -> "Layout":
+        """The layout in which each predicate but `GRAPH` has one more argument: the named graph that holds the fact."""
 
     @abstractmethod
     def table_names(self) -> Collection[str]:
         """The names that a definition must not hide."""
 
-    def list_constants(self, constants: Collection[Constant]) -> str | None:
-        """A SELECT of what `decode` must know of constants that the data may lack, if anything."""
-        return None
+    def list_constants(self, constants: Collection[Constant]) -> str:
+        """A SELECT of the `id` and `term` of those constants that `terms` lacks."""
+        raise NotImplementedError
 
-    def list_facts(self, rows: Sequence[Sequence[Constant | Number]], columns: Sequence[str]) -> str:
+    def list_facts(self, rows: Sequence[Sequence[Constant | Number | None]], columns: Sequence[str]) -> str:
         """A SELECT that gives the rows."""
-        return list_values(([self.value(term, selected=True) for term in row] for row in rows), columns)
+        if len(rows) > FEW_ROWS and self.terms is None:
+            return self.dialect.table([[str(term) if term else None for term in row] for row in rows], columns)
+        null = f"CAST(NULL AS {'BIGINT' if self.terms else self.dialect.text_type})"
+        cells = ([null if term is None else self.value(term, selected=True) for term in row] for row in rows)
+        return list_values(cells, columns)
 
     def guard(self, constants: Collection[Constant], width: int) -> str:
         """What follows the last SELECT, of that many columns, to stop it if a constant could pass for another term."""

@@ -1,12 +1,15 @@
 """Named SELECTs that build on each other, and the ways to run them: at once, in stages, or as views."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 from rewrite.output.sql.dialects import Dialect
 from rewrite.output.sql.write_select import indent
 
 _MAX_NESTING = 40
+_MAX_SELECTS = 800
+"""DuckDB binds each definition of a statement one level deeper than the one before, and stops at 1,000."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +21,10 @@ class Definition:
     uses: tuple[str, ...]
     """The name of each definition that this one reads, as often as it does."""
     shared: bool
+    step: str = ""
+    """For an engine without recursion: the further rows that the newest ones give, which it reads under `name`."""
+    compute: Callable[[str], str] | None = None
+    """`select` then gives arguments, and the definition stands for the table of each `argument` and its `result`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +36,8 @@ class Script:
     select: str
     reads: tuple[str, ...]
     """The definitions that `select` names."""
+    is_ordered: bool = False
+    """The query decides the order of the rows, or gives a page of them."""
 
     def statement(self) -> str:
         """Everything as one statement."""
@@ -44,10 +53,32 @@ class Script:
         """Temporary tables to make first, each as its name and a statement that gives its rows, and the last statement.
 
         There are only as many as keep each statement shallow, and small when its definitions are copied in.
+        A name that comes twice has a recursive step as its second statement.
         """
         tables = self._tables()
-        stages = [(d.name, self._part(d.select, d.uses, tables)) for d in self.definitions if d.name in tables]
+        staged = (definition for definition in self.definitions if definition.name in tables)
+        stages = [(d.name, self._part(body, d.uses, tables)) for d in staged for body in (d.select, d.step) if body]
         return stages, self._part(self.select, self.reads, tables)
+
+    def computed(self, run: Callable[["Script"], Iterable[tuple[str, ...]]]) -> "Script":
+        """The script with each table that Python computes filled in. `run` gives the rows of a script."""
+        done: list[Definition] = []
+        for definition in self.definitions:
+            if compute := definition.compute:
+                arguments = Script(self.dialect, tuple(done), definition.select, definition.uses).needed()
+                rows = [(argument, compute(argument)) for (argument,) in list(run(arguments))]
+                definition = Definition(definition.name, self.dialect.table(rows, ("argument", "result")), (), True)
+            done.append(definition)
+        return replace(self, definitions=tuple(done))
+
+    def needed(self, given: Iterable[str] = ()) -> "Script":
+        """Only the definitions that the last SELECT rests on, if those `given` are tables."""
+        tables = set(given)
+        needed = set(self.reads) - tables
+        for definition in reversed(self.definitions):
+            if definition.name in needed:
+                needed |= set(definition.uses) - tables
+        return replace(self, definitions=tuple(d for d in self.definitions if d.name in needed))
 
     def views(self) -> list[str]:
         """A statement for each definition, then the SELECT. What is shared becomes a table, as views are copied."""
@@ -60,7 +91,7 @@ class Script:
         sizes: dict[str, int] = {}
         for definition in self.definitions:
             sizes[definition.name] = 1 + sum(sizes[name] for name in definition.uses)
-        return max(sizes.values())
+        return max(sizes.values(), default=0)
 
     def _uses(self) -> Counter[str]:
         return Counter(name for definition in self.definitions for name in definition.uses)
@@ -71,18 +102,17 @@ class Script:
         uses = self._uses()
         tables = set()
         for definition in self.definitions:
+            if sum(sizes[name] for name in set(definition.uses)) > _MAX_SELECTS:
+                tables.update(large := [name for name in definition.uses if sizes[name] > 1])
+                sizes |= dict.fromkeys(large, 0)
             size = 1 + sum(sizes[name] for name in definition.uses)
             depth = 1 + max((depths[name] for name in definition.uses), default=0)
             repeated = size * (uses[definition.name] - 1) if definition.shared else 0
-            if depth > _MAX_NESTING or repeated > self.dialect.max_repeated:
+            if definition.step or depth > _MAX_NESTING or repeated > self.dialect.max_repeated:
                 tables.add(definition.name)
                 size = depth = 0
             sizes[definition.name], depths[definition.name] = size, depth
         return tables
 
     def _part(self, select: str, uses: tuple[str, ...], tables: set[str]) -> str:
-        needed = set(uses) - tables
-        for definition in reversed(self.definitions):
-            if definition.name in needed:
-                needed |= set(definition.uses) - tables
-        return Script(self.dialect, tuple(d for d in self.definitions if d.name in needed), select, uses).statement()
+        return replace(self, select=select, reads=uses).needed(tables).statement()

@@ -11,22 +11,20 @@
 import re
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from hashlib import md5
 
 from rewrite.errors import InputError
-from rewrite.logic import TOP, TRIPLE, TYPE, Constant, Number, Predicate
+from rewrite.logic import GRAPH, TOP, TRIPLE, TYPE, Constant, Number, Predicate
 from rewrite.output.sql.dialects import Dialect
-from rewrite.output.sql.layout import Layout, Scan, list_values
+from rewrite.output.sql.layout import FEW_ROWS, Layout, Scan, list_values
 from rewrite.spelling import iri, local_name
 
 TABLES = ("terms", "types", "properties", "quads", "tuples")
 FIRST_ID = 2**32
 """The values below stand for themselves: they are the numbers of a rewriting."""
 ID_RANGE = 2**63 - FIRST_ID
-
-_FEW_FACTS = 100
 
 
 def term_id(spelling: str) -> int:
@@ -61,7 +59,13 @@ class StoreLayout(Layout):
     prefix: str = ""
     graphs: Collection[str] | None = None
 
+    @property
+    def terms(self) -> str:
+        return f"{self.prefix}terms"
+
     def scans(self, predicates: Sequence[Predicate], alias: str = "") -> list[Scan]:
+        if GRAPH in predicates:
+            return [Scan(f"{self.prefix}quads", (f"{alias}graph",), self._in_graphs(alias), distinct=False)]
         types, properties = self._triples()
         subject, object_, class_ = f"{alias}subject", f"{alias}object", f"{alias}class"
         arity = predicates[0].arity
@@ -98,33 +102,23 @@ class StoreLayout(Layout):
     def is_individual(self, value: str) -> str:
         return f"{value} >= 0"
 
-    def list_facts(self, rows: Sequence[Sequence[Constant | Number]], columns: Sequence[str]) -> str:
-        if len(rows) <= _FEW_FACTS or not self.dialect.packed_column:
+    def per_graph(self) -> Layout:
+        return _PerGraph(self.dialect, self.prefix, self.graphs)
+
+    def list_facts(self, rows: Sequence[Sequence[Constant | Number | None]], columns: Sequence[str]) -> str:
+        if len(rows) <= FEW_ROWS or not self.dialect.packed_column:
             return super().list_facts(rows, columns)
-        lists = (",".join([str(_number(term)) for term in terms]) for terms in zip(*rows, strict=True))
+        lists = (",".join([str(_number(t)) if t else "NULL" for t in terms]) for terms in zip(*rows, strict=True))
         packed = (self.dialect.packed_column.format(ids=ids) for ids in lists)
         return "SELECT " + ",\n  ".join(f"{ids} AS {name}" for ids, name in zip(packed, columns, strict=True))
 
-    def list_constants(self, constants: Collection[Constant]) -> str | None:
-        if not constants:
-            return None
+    def list_constants(self, constants: Collection[Constant]) -> str:
+        lacking = f"WHERE NOT EXISTS (SELECT 1 FROM {self.terms} AS t WHERE t.id = CAST(facts.id AS BIGINT))"
+        if len(constants) > FEW_ROWS:
+            packed = self.dialect.table([(str(term_id(c.text)), c.text) for c in constants], ("id", "term"))
+            return f"SELECT CAST(id AS BIGINT) AS id, term FROM ({packed}) AS facts {lacking}"
         rows = ((self.dialect.bigint.format(term_id(c.text)), self.dialect.string(c.text)) for c in constants)
-        lacking = f"NOT EXISTS (SELECT 1 FROM {self.prefix}terms AS t WHERE t.id = facts.id)"
-        return f"{list_values(rows, ('id', 'term'))} WHERE {lacking}"
-
-    def decode(self, rows: str, values: Sequence[str], constants: str | None) -> tuple[list[str], str]:
-        # Each is looked up by itself: PostgreSQL has no statistics for a union of the two, and plans it badly.
-        sources = {"d": f"{self.prefix}terms", **({"k": constants} if constants else {})}
-        join = "LEFT JOIN" if constants else "JOIN"
-        spellings = []
-        for n, value in enumerate(values, 1):
-            if len(values) >= self.dialect.max_joins:
-                found = [f"(SELECT term FROM {table} AS d WHERE d.id = {value})" for table in sources.values()]
-            else:
-                found = [f"{alias}{n}.term" for alias in sources]
-                rows += "".join(f"\n{join} {table} AS {a}{n} ON {a}{n}.id = {value}" for a, table in sources.items())
-            spellings.append(f"COALESCE({', '.join(found)})" if constants else found[0])
-        return spellings, rows
+        return f"{list_values(rows, ('id', 'term'))} {lacking}"
 
     def guard(self, constants: Collection[Constant], width: int) -> str:
         if not constants:
@@ -145,12 +139,17 @@ class StoreLayout(Layout):
     def _triples(self) -> tuple[str, str]:
         if self.graphs is None:
             return f"{self.prefix}types", f"{self.prefix}properties"
-        graphs = self._among("graph", [Constant(graph) for graph in sorted(self.graphs)]) if self.graphs else "1 = 0"
+        [graphs] = self._in_graphs("")
         source = f"FROM {self.prefix}quads WHERE {graphs} AND predicate"
         return (
             f"(SELECT DISTINCT object AS class, subject {source} = {self.value(TYPE)})",
             f"(SELECT DISTINCT predicate AS property, subject, object {source} <> {self.value(TYPE)})",
         )
+
+    def _in_graphs(self, alias: str) -> tuple[str, ...]:
+        if self.graphs is None:
+            return ()
+        return (self._among(f"{alias}graph", [*map(Constant, sorted(self.graphs))]) if self.graphs else "1 = 0",)
 
     def _individuals(self, alias: str) -> list[Scan]:
         types, properties = self._triples()
@@ -163,6 +162,27 @@ class StoreLayout(Layout):
         if len(names) == 1:
             return self.matches(column, names[0])
         return f"{column} IN (\n" + textwrap.indent(",\n".join(map(self.value, names)), "    ") + ")"
+
+
+class _PerGraph(StoreLayout):
+    def scans(self, predicates: Sequence[Predicate], alias: str = "") -> list[Scan]:
+        if GRAPH in predicates:
+            return super().scans(predicates, alias)
+        graph, verb, subject, object_ = (alias + column for column in ("graph", "predicate", "subject", "object"))
+        own = [replace(predicate, arity=predicate.arity - 1) for predicate in predicates]
+        names = [iri(predicate.name) for predicate in own]
+
+        def scan(columns: tuple[str, ...], *conditions: str, distinct: bool = len(own) == 1) -> Scan:
+            return Scan(f"{self.prefix}quads", (*columns, graph), (*conditions, *self._in_graphs(alias)), distinct)
+
+        if TOP in own:
+            is_value = f"{verb} <> {self.value(TYPE)}", self.is_individual(object_)
+            return [scan((subject,), distinct=False), scan((object_,), *is_value, distinct=False)]
+        if TRIPLE in own:
+            return [scan((subject, verb, object_))]
+        if own[0].arity == 1:
+            return [scan((subject,), self.matches(verb, TYPE), self._among(object_, names))]
+        return [scan((subject, object_), self._among(verb, names))] if own[0].arity == 2 else []
 
 
 def _number(term: Constant | Number) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rewrite.errors import InputError
-from rewrite.logic import TOP, TRIPLE, TYPE, Constant, Number, Predicate
+from rewrite.logic import GRAPH, TOP, TRIPLE, TYPE, Constant, Number, Predicate
 from rewrite.output.sql.dialects import Dialect
 from rewrite.output.sql.layout import Layout, Scan
 from rewrite.spelling import iri, local_name
@@ -52,7 +52,7 @@ def default_mapping(predicates: Iterable[Predicate]) -> TableMapping:
     mapping: dict[Predicate, list[Source]] = {}
     owners: dict[str, Predicate] = {}
     for predicate in predicates:
-        if predicate in (TOP, TRIPLE):
+        if predicate in (TOP, TRIPLE, GRAPH):
             continue
         table, arity = local_name(predicate.name), predicate.arity
         owner = owners.setdefault(table.lower(), predicate)
@@ -93,8 +93,8 @@ class TableLayout(Layout):
     def is_individual(self, value: str) -> str:
         return f"substr({value}, 1, 1) <> '\"'"
 
-    def decode(self, rows: str, values: Sequence[str], constants: str | None) -> tuple[list[str], str]:
-        return list(values), rows
+    def per_graph(self) -> Layout:
+        return TableLayout(self.dialect, {})
 
     def table_names(self) -> Collection[str]:
         return [source.table[-1].lower() for sources in self.mapping.values() for source in sources]

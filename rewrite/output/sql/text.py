@@ -1,38 +1,39 @@
-"""A program to SQL text for a user to run."""
+"""A query or a program to SQL text for a user to run."""
 
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 
+from rewrite.algebra.nodes import Graphs, Node
+from rewrite.algebra.traverse import matches
 from rewrite.errors import InputError, LimitError
-from rewrite.logic import TOP, TRIPLE
+from rewrite.logic import TOP, TRIPLE, Predicate, Variable
 from rewrite.output.sql.dialects import Dialect, find_dialect
+from rewrite.output.sql.draft import Target
 from rewrite.output.sql.layout import Layout
+from rewrite.output.sql.query.write_query import write_query
 from rewrite.output.sql.store_layout import StoreLayout
 from rewrite.output.sql.table_layout import TableLayout, TableMapping, default_mapping
-from rewrite.output.sql.write_script import constants_of, write_script
+from rewrite.plan.as_query import as_query
 from rewrite.program import Program
-from rewrite.spelling import iri
 
 _MAX_COPIES = 5_000
 
 
 def to_sql(
-    program: Program,
+    query: Program | tuple[Node, Mapping[str, Variable]],
     dialect: str = "duckdb",
     *,
     layout: str = "store",
     mapping: TableMapping | None = None,
     views: bool = False,
 ) -> str:
-    """SQL that gives the spellings of the program's answers: one statement, or with `views` one for each predicate.
+    """SQL that spells the answers of a program, or of an algebra and its labelled columns.
 
-    The layout `store` is that of `load`. The layout `tables` reads the tables of the mapping, or without one, a table
-    named for each predicate.
+    It is one statement, or with `views` one for each definition. The layout `store` is that of `load`. The layout
+    `tables` reads the tables of the mapping, or without one, a table named for each predicate.
     """
-    tables = _find_layout(layout, find_dialect(dialect), mapping, program)
-    script = write_script(program, tables)
-    names = [iri(predicate.name) for predicate in program.stored() if predicate not in (TOP, TRIPLE)]
-    guard = tables.guard(dict.fromkeys([*names, *constants_of(program.rules)]), program.goal.arity)
-    script = replace(script, select=script.select + guard)
+    root, columns = as_query(query) if isinstance(query, Program) else query
+    stored = [predicate for match in matches(root) if match.program for predicate in match.program.stored()]
+    script = write_query(root, columns, Target(_layouts(layout, find_dialect(dialect), mapping, stored), printed=True))
     if views:
         return ";\n\n".join(script.views()) + ";\n"
     if script.dialect.copies_definitions and script.copies() > _MAX_COPIES:
@@ -40,11 +41,14 @@ def to_sql(
     return script.statement() + ";\n"
 
 
-def _find_layout(name: str, dialect: Dialect, mapping: TableMapping | None, program: Program) -> Layout:
+def _layouts(
+    name: str, dialect: Dialect, mapping: TableMapping | None, stored: Sequence[Predicate]
+) -> Callable[[Graphs], Layout]:
     if name == "store" and mapping is None:
-        return StoreLayout(dialect)
+        return lambda graphs: StoreLayout(dialect, graphs=graphs)
     if name not in ("store", "tables"):
         raise InputError(f"unknown layout {name!r}", hint="choose store or tables")
-    if mapping is None and {TOP, TRIPLE} & set(program.stored()):
+    if mapping is None and {TOP, TRIPLE} & set(stored):
         raise InputError("this query reads every table, and none is known", hint="list them with --mapping")
-    return TableLayout(dialect, default_mapping(program.stored()) if mapping is None else mapping)
+    tables = default_mapping(stored) if mapping is None else mapping
+    return lambda graphs: TableLayout(dialect, tables if graphs is None else {})

@@ -138,10 +138,10 @@ def test_stats_go_to_standard_error(run):
     assert f"rules: {ran.out.count(':-')}, atoms: 12, arity: 1, depth: 1, time: " in ran.err
 
 
-@pytest.mark.parametrize("language", ["datalog", "sql"])
+@pytest.mark.parametrize("language", [["datalog"], ["sql", "--per-pattern"]])
 def test_operators_that_a_program_lacks_are_pointed_out(run, language):
     query = PREFIX + "SELECT * { ?x a :Staff OPTIONAL { ?x :name ?n } }"
-    ran = run("rewrite", "university.owl", query, "--to", language)
+    ran = run("rewrite", "university.owl", query, "--to", *language)
     assert "answer_p1" in ran.out and "answer_p2" in ran.out
     assert "not the operators around them" in ran.err
 

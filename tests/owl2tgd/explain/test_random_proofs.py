@@ -10,7 +10,7 @@ import pytest
 
 from owl2tgd.explain import explain, explain_check, minimise
 from owl2tgd.explain.wording import Wording
-from owl2tgd.knowledge.service import Options, Service
+from owl2tgd.service import Options, Service
 from rewrite.dlgp import write_dlgp
 from rewrite.logic import Kind, Query, variables
 from rewrite.spelling import iri

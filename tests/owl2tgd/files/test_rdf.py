@@ -172,6 +172,9 @@ def test_every_file_of_the_corpus_is_read_as_pyoxigraph_reads_it(corpus):
         return sorted(str(["_" if isinstance(t, pyoxigraph.BlankNode) else str(t) for t in q.triple]) for q in dataset)
 
     paths = sorted(path for end in ("owl", "rdf", "ofn") for path in corpus.rglob(f"*.{end}"))
+    paths = [
+        path for path in paths if not path.is_relative_to(corpus / "cases" / "input")
+    ]  # Some are faulty on purpose.
     assert len(paths) > 150
     for [document] in map(documents, paths):
         ours = list(read_quads(document))

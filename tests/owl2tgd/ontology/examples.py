@@ -8,9 +8,8 @@ from owl2tgd.consistency.values import value_facts, value_violations
 from owl2tgd.ontology import prepare, read_ontology
 from owl2tgd.ontology.schema import Schema
 from rewrite.dlgp import read_dlgp
-from rewrite.logic import Constant
+from rewrite.logic import Constant, triple_atom
 from rewrite.spelling import STANDARD_PREFIXES, abbreviate, local_name
-from sparql.triples import triple_atom
 from tests.oracle.chase import certain_answers, is_consistent
 
 EX = "http://example.org/"

@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
@@ -26,9 +26,10 @@ _CHAIN = " ".join(f"?v{n} :teaches ?v{n + 1} ." for n in range(20_000))
 SLOW = {
     "operators": f"SELECT (SUM({'+'.join(f'?v{n}' for n in range(11))}) AS ?sum) {{ {_DIGITS} }}",
     "store": f"SELECT * {{ {_STEPS} }} LIMIT 1 OFFSET 10000",
+    "regex": f'ASK {{ VALUES ?text {{ "{"a" * 60}!" }} FILTER REGEX(?text, "^(a|aa)+\\\\1$") }}',
     "python": f"{PREFIX}ASK {{ {_CHAIN} }}",
 }
-"""Each would take minutes or more: in a worker process, in the database, and in the server itself."""
+"""Each would take minutes or more: in operators, in a join, in a regular expression, and in rewriting."""
 
 
 @dataclass
@@ -85,12 +86,7 @@ class Server:
         return json.loads(response.text)
 
     def cpu_seconds(self):
-        """Of the server and its workers, past and present."""
-        server, total = psutil.Process(self.process.pid), 0.0
-        for process in (server, *server.children()):
-            with suppress(psutil.NoSuchProcess):
-                total += sum(process.cpu_times()[:4])
-        return total
+        return sum(psutil.Process(self.process.pid).cpu_times()[:2])
 
     def work(self, seconds):
         """Wait until the server has computed for that much longer."""

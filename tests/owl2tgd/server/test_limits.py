@@ -3,7 +3,6 @@
 import signal
 from contextlib import ExitStack, closing
 
-import psutil
 import pytest
 
 from tests.owl2tgd.server.serving import PREFIX, SLOW, TEACHERS, read, serving
@@ -90,11 +89,11 @@ def test_a_slow_query_blocks_no_other_and_ends_with_its_client(patient, kind):
     wait_until(patient.is_idle)
 
 
-def test_many_slow_queries_leave_a_worker_for_another(patient):
+def test_many_slow_queries_leave_time_for_another(patient):
     with ExitStack() as clients:
         for _ in range(8):
             clients.callback(patient.start_query(SLOW["operators"]).close)
-        wait_until(lambda: len(psutil.Process(patient.process.pid).children()) == 8)
+        patient.work(1)
         assert patient.query(TEACHERS + " ORDER BY ?x").names == ["ann", "bob", "cleo", "dara"]
 
 
@@ -110,8 +109,6 @@ def test_queries_at_once(strict):
 def test_an_interrupt_cancels_what_runs(university):
     with serving(*university, "--timeout", 600) as server, closing(server.start_query(SLOW["operators"])) as client:
         server.work(0.5)
-        workers = psutil.Process(server.process.pid).children()
         server.process.send_signal(signal.SIGINT)
         assert read(client).text == "the server is stopping\n"
         assert server.process.wait(30) == 0
-        assert workers and not any(worker.is_running() for worker in workers)

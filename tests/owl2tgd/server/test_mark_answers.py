@@ -15,7 +15,7 @@ def marks(server, query):
     [
         ("SELECT ?x { ?x :teaches [] }", [":ann*", ":bob", ":cleo*", ":dara*"]),
         ("SELECT ?x { ?x :teaches [] } ORDER BY ?x LIMIT 2 OFFSET 1", [":bob", ":cleo*"]),
-        ("SELECT ?x { ?x :teaches [] } OFFSET 1", [":bob", ":cleo*", ":dara*"]),
+        ("SELECT ?x { ?x :teaches [] } ORDER BY ?x OFFSET 1", [":bob", ":cleo*", ":dara*"]),
         ("SELECT ?x ?none { ?x a :Professor }", [":ann", ":dara*"]),
         ("SELECT ?x { { ?x a :Lecturer } UNION { ?x a :Staff ; :name 'Bob' } }", [":bob", ":bob*"]),
         ("SELECT ?x ?c { ?x :name 'Cleo' OPTIONAL { ?x :teaches ?c } }", [":cleo :databases*"]),

@@ -20,7 +20,7 @@ from rewrite.plan import plan
 from rewrite.program import Program, Rule
 from rewrite.spelling import literal
 from sparql.parse import parse_query
-from sparql.patterns import find_patterns
+from sparql.translate import find_patterns
 from tests.oracle.cases import ql_case
 from tests.oracle.chase import certain_answers
 

@@ -5,7 +5,7 @@ import pytest
 from owl2tgd.ontology import read_ontology
 from rewrite.ucq import members
 from sparql.parse import parse_query
-from sparql.patterns import find_patterns
+from sparql.translate import find_patterns
 
 ONTOLOGIES = ["adolena", "lubm-ex", "path5", "path5-x", "stockexchange", "university", "university-x", "vicodi"]
 

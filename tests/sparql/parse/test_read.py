@@ -9,7 +9,7 @@ from rewrite.errors import InputError, LimitError
 from rewrite.spelling import STANDARD_PREFIXES, abbreviate
 from sparql.parse import parse_query
 from sparql.parse.read import MAX_DEPTH, MAX_LENGTH
-from sparql.patterns import find_patterns
+from sparql.translate import find_patterns
 
 
 def refusal(text, kind=InputError, **options):

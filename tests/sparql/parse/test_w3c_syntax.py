@@ -4,8 +4,8 @@ import pytest
 
 from rewrite.errors import InputError
 from sparql.parse import parse_query
-from sparql.patterns import find_patterns
 from sparql.splice import replace_patterns
+from sparql.translate import find_patterns
 from tests.w3c import all_cases, parameters
 
 

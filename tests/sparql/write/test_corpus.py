@@ -14,7 +14,7 @@ from owl2tgd.ontology import read_ontology
 from rewrite.logic import Kind, variables
 from rewrite.spelling import RDFS, STANDARD_PREFIXES, XSD, iri, literal
 from sparql.parse import parse_query
-from sparql.patterns import find_patterns
+from sparql.translate import find_patterns
 from tests.engines import on_oxigraph, oxigraph_server, oxigraph_store, rdflib_dataset, rows_of, serve_data
 from tests.oracle.render import to_ntriples
 
