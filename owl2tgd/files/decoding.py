@@ -1,21 +1,14 @@
-"""From the bytes of a file to UTF-8: undo gzip, find the encoding, and end lines with LF."""
+"""From the bytes of a file to UTF-8: find the encoding, and end lines with LF."""
 
 import codecs
-import gzip
 import io
 import re
 import warnings
-import zlib
 from collections.abc import Iterable, Iterator
-from itertools import islice
-from pathlib import Path
 from typing import IO, Any
 
-from owl2tgd.errors import InputError, LimitError, ReasonerWarning
-from owl2tgd.files import limits
-
-BLOCK_BYTES = 1 << 18
-GZIP_MAGIC = b"\x1f\x8b"
+from owl2tgd.errors import InputError, ReasonerWarning
+from owl2tgd.files.unpack import File, packing, read_bytes
 
 # UTF-32 goes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -31,14 +24,6 @@ _UNMARKED = {
     rb"[^\0]\0.[^\0]*\0": "utf-16-le",
     rb"\0[^\0][^\0]*\0[^\0]": "utf-16-be",
 }
-_PACKED = {
-    rb"PK\x03\x04": "a zip archive",
-    rb"BZh\d1AY": "compressed with bzip2",
-    rb"\xfd7zXZ": "compressed with xz",
-    rb"\x28\xb5\x2f\xfd": "compressed with zstd",
-    rb"\x1f\x8b": "compressed twice",
-    rb".{257}ustar[\0 ]": "a tar archive",
-}
 _BINARY = {
     rb"%PDF-": "a PDF document",
     rb"\$HDT": "an HDT file",
@@ -51,64 +36,25 @@ _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2}"
 _ENCODING_HINT = "save it as UTF-8, or name its encoding with --charset"
 
 
-def read_bytes(path: Path, name: str) -> Iterator[bytes]:
-    """The file's content in blocks, decompressed if it is gzip."""
-    try:
-        with path.open("rb") as file:
-            if not file.peek(2).startswith(GZIP_MAGIC):
-                yield from iter(lambda: file.read(BLOCK_BYTES), b"")
-                return
-            with gzip.open(file) as unpacked:
-                while block := unpacked.read(BLOCK_BYTES):
-                    if unpacked.tell() > max(limits.GZIP_ALLOWANCE, limits.GZIP_RATIO * file.tell()):
-                        raise LimitError(
-                            f"{name}: expands to over {limits.GZIP_RATIO} times its compressed size, "
-                            "which is the limit; if you trust it, unpack it with gunzip"
-                        )
-                    yield block
-    except EOFError:
-        raise InputError("the gzip file is truncated", file=name, hint="copy or download it again") from None
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"the gzip file is damaged ({error})", file=name, hint="copy or download it again") from None
-    except OSError as error:
-        raise unreadable(name, error) from None
-
-
-def unreadable(name: str, error: OSError) -> InputError:
-    hint = _likely_path(Path(name)) if isinstance(error, FileNotFoundError) else None
-    return InputError(f"cannot be read: {(error.strerror or str(error)).lower()}", file=name, hint=hint)
-
-
-def _likely_path(path: Path) -> str:
-    from difflib import get_close_matches
-
-    try:
-        names = sorted(entry.name for entry in islice(path.parent.iterdir(), 10_000))
-    except OSError:
-        names = []
-    close = get_close_matches(path.name, names, 1, cutoff=0.8)
-    return f"did you mean {path.with_name(close[0])}?" if close and close[0] != path.name else "check the path"
-
-
-def survey(path: Path, name: str, fallback: str | None) -> tuple[str, int]:
-    """Read a file through, and give its encoding and decompressed size.
+def survey(file: File, fallback: str | None) -> tuple[str, int]:
+    """Read a file through, and give its encoding and unpacked size.
 
     The fallback is for a file that neither marks its encoding nor is UTF-8. Without one, that is Windows-1252.
     """
     fallback = fallback and _codec(fallback, None)
-    head = next(read_bytes(path, name), b"")
-    marked = _marked_encoding(head, name)
+    head = next(read_bytes(file), b"")
+    marked = _marked_encoding(head, file.name)
     try:
-        return marked or "utf-8", _measure(path, name, marked or "utf-8")
+        return marked or "utf-8", _measure(file, marked or "utf-8")
     except _UndecodableError as error:
         if fallback and not (marked or "").startswith("utf"):
-            return fallback, _measure(path, name, fallback)
+            return fallback, _measure(file, fallback)
         # Windows-1252 would garble the sound characters of a UTF-8 file that has one bad byte.
-        if marked or any(map(_UTF8_SEQUENCE.search, read_bytes(path, name))):
+        if marked or any(map(_UTF8_SEQUENCE.search, read_bytes(file))):
             raise
-        size = _measure(path, name, "cp1252")
+        size = _measure(file, "cp1252")
         warnings.warn(
-            f"{name}:{error.line}: {error.cause}, so the file is read as Windows-1252; "
+            f"{file.name}:{error.line}: {error.cause}, so the file is read as Windows-1252; "
             f"if that is wrong, {_ENCODING_HINT}",
             ReasonerWarning,
             stacklevel=2,
@@ -158,9 +104,10 @@ class _UndecodableError(InputError):
 
 
 def _marked_encoding(head: bytes, name: str) -> str | None:
-    for magic, kind in _PACKED.items():
-        if re.match(magic, head, re.DOTALL):
-            raise InputError(f"the file is {kind}", file=name, hint="unpack it: only gzip is read directly")
+    if inner := packing(head):
+        raise InputError(f"the file is compressed twice, and has {inner} inside", file=name, hint="unpack it once")
+    if re.match(rb".{257}ustar[\0 ]", head, re.DOTALL):
+        raise InputError("the file is a tar archive", file=name, hint="unpack it, and give the folder")
     for magic, kind in _BINARY.items():
         if re.match(magic, head, re.DOTALL):
             hint = "pass it with --db" if kind == "a database" else "check the path"
@@ -189,26 +136,26 @@ def _codec(label: str, name: str | None) -> str:
     return codecs.lookup(label).name
 
 
-def _measure(path: Path, name: str, encoding: str) -> int:
+def _measure(file: File, encoding: str) -> int:
     decoder = codecs.getincrementaldecoder(encoding)()
     size = 0
     try:
-        for block in read_bytes(path, name):
+        for block in read_bytes(file):
             size += len(block)
             decoder.decode(block)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
         offset = size - len(error.object) + error.start
         cause = f"byte 0x{error.object[error.start]:02X} is not valid in {encoding.removesuffix('-sig').upper()}"
-        raise _UndecodableError(cause, file=name, line=_line_at(path, name, offset), hint=_ENCODING_HINT) from None
+        raise _UndecodableError(cause, file=file.name, line=_line_at(file, offset), hint=_ENCODING_HINT) from None
     except UnicodeError as error:
-        raise InputError(str(error), file=name, hint=_ENCODING_HINT) from None
+        raise InputError(str(error), file=file.name, hint=_ENCODING_HINT) from None
     return size
 
 
-def _line_at(path: Path, name: str, offset: int) -> int:
+def _line_at(file: File, offset: int) -> int:
     line = 1
-    for block in read_bytes(path, name):
+    for block in read_bytes(file):
         line += block.count(b"\n", 0, offset)
         offset -= len(block)
         if offset <= 0:

@@ -9,22 +9,20 @@ from typing import IO
 
 from owl2tgd.errors import LimitError
 from owl2tgd.files import limits
-from owl2tgd.files.decoding import GZIP_MAGIC, as_stream, read_bytes, survey, to_utf8
+from owl2tgd.files.decoding import as_stream, survey, to_utf8
 from owl2tgd.files.syntax import Syntax, tell_syntax
+from owl2tgd.files.unpack import File, read_bytes
 from rewrite.spelling import Prefixes
 
 
 @dataclass(frozen=True)
 class Document:
-    name: str
-    """What messages call it."""
-    path: Path
+    file: File
     base: str
     syntax: Syntax
-    gzip: bool
     encoding: str
     size: int
-    """In bytes, decompressed."""
+    """In bytes, unpacked."""
     copy: object = field(default=None, compare=False, repr=False)
     """Keeps the path alive, where that is a temporary copy of a stream or a live graph."""
     live: bool = False
@@ -33,8 +31,16 @@ class Document:
     """Those of a live graph, which its copy cannot hold."""
 
     @property
+    def name(self) -> str:
+        return self.file.name
+
+    @property
+    def path(self) -> Path:
+        return self.file.path
+
+    @property
     def direct(self) -> bool:
-        """Whether a database may read the path itself, as plain or gzip N-Triples in UTF-8."""
+        """Whether a database may read the lines itself, as N-Triples in UTF-8."""
         return self.syntax is Syntax.N_TRIPLES and self.encoding == "utf-8"
 
     @cached_property
@@ -50,10 +56,20 @@ class Document:
 
     def blocks(self) -> Iterator[bytes]:
         """The content as UTF-8, with no byte-order mark and no CRLF."""
-        return to_utf8(read_bytes(self.path, self.name), self.encoding)
+        return to_utf8(read_bytes(self.file), self.encoding)
 
     def open(self) -> IO[bytes]:
         return as_stream(self.blocks())
+
+    def line_of(self, *texts: str) -> int | None:
+        """The first line that has the first of the texts that occurs at all."""
+        for wanted in (text.encode(errors="replace") for text in texts):
+            line, before = 1, b""
+            for block in self.blocks():
+                if (at := (before + block).find(wanted)) >= 0:
+                    return line - before.count(b"\n") + (before + block).count(b"\n", 0, at)
+                line, before = line + block.count(b"\n"), block[-len(wanted) :]
+        return None
 
     def text(self) -> str:
         """The whole content. In a file with no LF at all, CR ends the lines."""
@@ -67,10 +83,8 @@ def check_size(name: str, size: int, limit: int) -> None:
         raise LimitError(f"{name}: is over {limit // limits.MIB:,} MiB, the limit for a file that is held in memory")
 
 
-def examine(path: Path, name: str, base: str, *, encoding: str | None = None, copy: object = None) -> Document:
-    """Find out how a file is packed, encoded and written."""
-    encoding, size = survey(path, name, encoding)
-    head = as_stream(to_utf8(read_bytes(path, name), encoding)).read(limits.MIB).decode(errors="ignore")
-    with path.open("rb") as file:
-        gzip = file.read(2) == GZIP_MAGIC
-    return Document(name, path, base, tell_syntax(head, name), gzip, encoding, size, copy)
+def examine(file: File, base: str, *, encoding: str | None = None, copy: object = None) -> Document:
+    """Find out how a file is encoded and written."""
+    encoding, size = survey(file, encoding)
+    head = as_stream(to_utf8(read_bytes(file), encoding)).read(limits.MIB).decode(errors="ignore")
+    return Document(file, base, tell_syntax(head, file.name), encoding, size, copy)

@@ -9,9 +9,9 @@ from urllib.parse import quote
 
 from owl2tgd.errors import InputError, LimitError
 from owl2tgd.files import iris, limits
-from owl2tgd.files.decoding import BLOCK_BYTES
 from owl2tgd.files.document import Document, examine
 from owl2tgd.files.sources import Copy
+from owl2tgd.files.unpack import BLOCK_BYTES, File
 
 _ACCEPT = "application/rdf+xml, text/turtle, application/owl+xml;q=0.9, application/ld+json;q=0.8, */*;q=0.1"
 # Not the default handlers, which would follow a redirect to FTP.
@@ -39,7 +39,7 @@ def download(url: str) -> Document:
     except (OSError, HTTPException, ValueError) as error:
         raise _failure(url, error) from None
     base, encoding = iris.escape(response.url), response.headers.get_content_charset()
-    return examine(copy.path, url, base, encoding=encoding, copy=copy)
+    return examine(File(copy.path, url), base, encoding=encoding, copy=copy)
 
 
 def _receive(response: HTTPResponse, url: str, deadline: float) -> Iterator[bytes]:

@@ -8,9 +8,9 @@ from itertools import chain, pairwise
 from pathlib import Path
 from urllib.parse import unquote
 
-from owl2tgd.errors import Error, InputError, LimitError
+from owl2tgd.errors import Error, InputError, LimitError, ReasonerWarning
 from owl2tgd.files import limits
-from owl2tgd.files.catalog import PROTEGE_CATALOG, Catalog, bare, local_path, read_catalog
+from owl2tgd.files.catalog import PROTEGE_CATALOG, Catalog, bare, local_path
 from owl2tgd.files.document import Document
 from owl2tgd.files.rdf import Notes, read_triples
 from owl2tgd.files.sources import Source, documents, looks_readable
@@ -21,6 +21,7 @@ _TYPE, _ONTOLOGY, _IMPORTS, _VERSION = f"<{RDF}type>", f"<{OWL}Ontology>", f"<{O
 _BUILT_IN = frozenset(map(bare, (OWL, RDF, RDFS, XSD)))
 _OBO_LIBRARY = "http://purl.obolibrary.org/obo/"
 _HEADER = re.compile(rb"Ontology|^ontology:", re.MULTILINE)
+_TRIPLES_OF_A_HEADER = 10_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,13 +53,12 @@ def read_closure(
     source: Source, *, catalog: str | os.PathLike[str] | None = None, fetch: bool = False, encoding: str | None = None
 ) -> Closure:
     """Read an ontology, then its imports breadth first, each once. An import that is not found is a warning."""
-    finder = _Finder(Catalog() if catalog is None else read_catalog(Path(catalog)), fetch, encoding)
-    parts = list(
-        {document.path.resolve(): _read(document) for document in documents(source, encoding=encoding)}.values()
-    )
+    finder = _Finder(None if catalog is None else Catalog(Path(catalog)), fetch, encoding)
+    given = {(each.path.resolve(), each.file.member): each for each in documents(source, encoding=encoding)}
+    parts = list(map(_read, given.values()))
     roots = list(parts)
     places = {part.document.base for part in parts}
-    known = set(_BUILT_IN).union(*map(_names, parts))
+    known = set(_BUILT_IN).union(places, *map(_names, parts))
     missing: dict[str, str] = {}
     for part in parts:
         for iri in (value[1:-1] for _, predicate, value in part.triples if predicate == _IMPORTS):
@@ -75,9 +75,9 @@ def read_closure(
     return Closure(parts, [message for iri, message in missing.items() if iri not in known])
 
 
-def _read(document: Document) -> Part:
+def _read(document: Document, enough: int | None = None) -> Part:
     notes = Notes()
-    triples = read_triples(document, notes)
+    triples = read_triples(document, notes, enough)
     return Part(document, triples, notes.prefixes, notes.unconverted)
 
 
@@ -101,6 +101,10 @@ def _folder(document: Document) -> Path | None:
     return place.parent if place and place.is_file() else None
 
 
+def _shown(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
 def _end(iri: str) -> str:
     return unquote(bare(iri).rpartition("/")[2])
 
@@ -118,10 +122,11 @@ def _holds(document: Document, word: bytes) -> bool:
 class _Finder:
     """Looks for imports. It remembers the catalogs and the neighbouring files that it has read."""
 
-    def __init__(self, catalog: Catalog, fetch: bool, encoding: str | None) -> None:
+    def __init__(self, catalog: Catalog | None, fetch: bool, encoding: str | None) -> None:
         self._catalog, self._fetch, self._encoding = catalog, fetch, encoding
-        self._catalogs: dict[Path, Catalog] = {}
+        self._catalogs: dict[Path, Catalog | None] = {}
         self._neighbours: dict[Path, set[str]] = {}
+        self._headers: dict[Path, set[str]] = {}
         self._faults: dict[Path, str] = {}
         self._downloads = 0
 
@@ -129,7 +134,7 @@ class _Finder:
         """The imported ontology, or why there is none."""
         folders = list(dict.fromkeys(filter(None, map(_folder, (root, importer)))))
         catalogs = [self._catalog, *map(self._catalog_of, folders)]
-        listed = list(filter(None, (catalog.locate(iri) for catalog in catalogs)))
+        listed = list(filter(None, (catalog.locate(iri) for catalog in catalogs if catalog)))
         # A downloaded ontology has no say over which local files are read.
         places = [*listed, iri] if importer.base.startswith("file:") else listed
         for path in filter(None, map(local_path, places)):
@@ -148,13 +153,18 @@ class _Finder:
         return f"{cause}; put it in the same folder, or list it in a file for --catalog{remedy}"
 
     def _read(self, path: Path) -> Part:
-        shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
-        return _read(documents(shown, encoding=self._encoding)[0])
+        return _read(self._document(_shown(path)))
 
-    def _catalog_of(self, folder: Path) -> Catalog:
+    def _document(self, path: Path) -> Document:
+        document, *others = documents(path, encoding=self._encoding)
+        if others:
+            raise InputError("an import must be one file, and this holds several", file=str(path), hint="unpack it")
+        return document
+
+    def _catalog_of(self, folder: Path) -> Catalog | None:
         if folder not in self._catalogs:
             path = folder / PROTEGE_CATALOG
-            self._catalogs[folder] = read_catalog(path) if path.is_file() else Catalog()
+            self._catalogs[folder] = Catalog(path) if path.is_file() else None
         return self._catalogs[folder]
 
     def _neighbour(self, iri: str, folder: Path) -> Path | None:
@@ -162,27 +172,48 @@ class _Finder:
         files, alike = _candidates(iri, folder)
         # However a file abbreviates the IRI, it holds its last word. Looking for that is far quicker than parsing.
         word = max(re.findall("[A-Za-z0-9]+", _end(iri).partition(".")[0]), key=len, default="").encode()
-        for path in alike + files:
+        ordered = list(dict.fromkeys(alike + files))
+        for position, path in enumerate(ordered):
             if bare(iri) in self._declared(path, None if path in alike else word):
+                rest = (other for other in ordered[position + 1 :] if not other.samefile(path))
+                if rivals := [other.name for other in rest if bare(iri) in self._declared_early(other, word)]:
+                    warnings.warn(
+                        f"{_shown(path)} is taken for the import <{iri}>, which {' and '.join(rivals[:3])} "
+                        "also declares; to choose, import a version IRI, or list the file in a catalog",
+                        ReasonerWarning,
+                        stacklevel=2,
+                    )
                 return path
         return next((path for path in alike if path.name == _end(iri) and not self._neighbours[path]), None)
 
     def _declared(self, path: Path, word: bytes | None) -> set[str]:
-        """What a file is the ontology of, if it holds the word. It may be any file, so its faults do not matter yet."""
+        """What a file is the ontology of, if it holds the word."""
+        if path not in self._neighbours and (names := self._look_into(path, word)) is not None:
+            self._neighbours[path] = names
+        return self._neighbours.get(path, set())
+
+    def _declared_early(self, path: Path, word: bytes) -> set[str]:
+        """The same, from the start of the file alone. An import that is found must not cost a reading of the folder."""
         if path in self._neighbours:
             return self._neighbours[path]
+        if path not in self._headers and (names := self._look_into(path, word, _TRIPLES_OF_A_HEADER)) is not None:
+            self._headers[path] = names
+        return self._headers.get(path, set())
+
+    def _look_into(self, path: Path, word: bytes | None, enough: int | None = None) -> set[str] | None:
+        """`None` if the file is not worth parsing for the word. It may be any file, so its faults do not matter yet."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             try:
                 if word is not None and path.stat().st_size > limits.NEIGHBOUR_BYTES:
-                    return set()
-                document = documents(path, encoding=self._encoding)[0]
+                    return None
+                document = self._document(path)
                 if word is not None and not (_holds(document, word) and any(map(_HEADER.search, document.blocks()))):
-                    return set()
-                self._neighbours[path] = _names(_read(document))
+                    return None
+                return _names(_read(document, enough))
             except Error as error:
-                self._neighbours[path], self._faults[path] = set(), str(error)
-        return self._neighbours[path]
+                self._faults[path] = str(error)
+                return set()
 
     def _near_miss(self, iri: str, folders: list[Path]) -> str:
         """Why a file that is named like the import was not taken."""

@@ -18,6 +18,10 @@ def escape(iri: str) -> str:
     return _FORBIDDEN.sub(lambda match: f"%{ord(match[0]):02X}", iri)
 
 
+def is_absolute(reference: str) -> bool:
+    return bool(_SCHEME.match(reference))
+
+
 def resolve(reference: str, base: str) -> str:
     """Make an escaped reference absolute.
 

@@ -2,10 +2,10 @@
 
 MIB = 1 << 20
 
-GZIP_RATIO = 300
-"""How many times larger than its compressed bytes a file may grow, once it is past GZIP_ALLOWANCE."""
+UNPACKED_RATIO = 300
+"""How many times larger than its compressed bytes a file may grow, once it is past UNPACKED_ALLOWANCE."""
 
-GZIP_ALLOWANCE = 64 * MIB
+UNPACKED_ALLOWANCE = 64 * MIB
 
 ONTOLOGY_BYTES = 2048 * MIB
 """An ontology is held in memory. Data is streamed, and has no such limit."""
@@ -23,7 +23,7 @@ XML_ENTITIES = 1000
 """Declared in one file. Expat recurses through entities, so this also bounds its stack."""
 
 CONVERSION_SECONDS = 20.0
-"""For each MiB of Manchester syntax or OBO that py-horned-owl reads."""
+"""For each MiB of Manchester syntax that py-horned-owl reads."""
 
 NEIGHBOUR_BYTES = 32 * MIB
 """A larger file in the same folder is searched for an import only if it is named like it."""

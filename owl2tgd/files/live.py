@@ -7,8 +7,13 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from owl2tgd.files.document import Document
 from owl2tgd.files.iris import blank_label, escape
 from rewrite.spelling import XSD, Prefixes, literal
+
+RDFLIB_GRAPH = "the rdflib graph"
+
+_NOT_FINITE = {"inf": "INF", "-inf": "-INF", "nan": "NaN"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +27,7 @@ def snapshot(source: Any) -> Snapshot | None:
     """The statements of a live source, or None for anything else."""
     if _is(source, "rdflib", "Graph"):
         prefixes = {prefix: str(namespace) for prefix, namespace in source.store.namespaces()}
-        return Snapshot("the rdflib graph", _rdflib_lines(source), prefixes)
+        return Snapshot(RDFLIB_GRAPH, _rdflib_lines(source), prefixes)
     if _is(source, "pyoxigraph", "Store") or _is(source, "pyoxigraph", "Dataset"):
         return Snapshot("the pyoxigraph store", _oxigraph_blocks(source), {})
     if _is(source, "owlready2", "Ontology"):
@@ -32,6 +37,13 @@ def snapshot(source: Any) -> Snapshot | None:
         ontologies = list(dict.fromkeys(source.ontologies.values()))
         return Snapshot("the owlready2 world", _owlready_lines(ontologies), _owlready_prefixes(ontologies))
     return None
+
+
+def holds_rdflib_graph(source: object) -> bool:
+    """Whether a source is an rdflib graph or the copy of one, or lists either."""
+    if isinstance(source, list | tuple | set | frozenset):
+        return any(map(holds_rdflib_graph, source))
+    return _is(source, "rdflib", "Graph") or (isinstance(source, Document) and source.name == RDFLIB_GRAPH)
 
 
 def _is(source: object, library: str, kind: str) -> bool:
@@ -52,17 +64,24 @@ def _oxigraph_blocks(store: Any) -> Iterator[bytes]:
         yield block
 
 
+def rdflib_spelling(term: Any) -> str:
+    """The spelling of an rdflib term."""
+    rdflib = sys.modules["rdflib"]
+    if isinstance(term, rdflib.Literal):
+        datatype = term.datatype and escape(str(term.datatype))
+        return literal(rdflib_lexical(term), datatype, term.language).text
+    return "_:" + blank_label(str(term)) if isinstance(term, rdflib.BNode) else _iri(str(term))
+
+
+def rdflib_lexical(term: Any) -> str:
+    """rdflib writes the value of a float as Python does, and XML Schema knows no `inf` or `nan`."""
+    lexical = str(term)
+    return _NOT_FINITE[lexical] if lexical in _NOT_FINITE and isinstance(term.value, float) else lexical
+
+
 def _rdflib_lines(graph: Any) -> Iterator[bytes]:
     import rdflib
     from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, ReadOnlyGraphAggregate
-
-    def spell(term: Any) -> str:
-        if isinstance(term, rdflib.Literal):
-            datatype = term.datatype and escape(str(term.datatype))
-            return str(literal(str(term), datatype, term.language))
-        if isinstance(term, rdflib.BNode):
-            return "_:" + blank_label(str(term))
-        return _iri(str(term))
 
     if isinstance(graph, ReadOnlyGraphAggregate):
         graphs = graph.graphs
@@ -71,9 +90,10 @@ def _rdflib_lines(graph: Any) -> Iterator[bytes]:
     for member in sorted(graphs, key=lambda member: str(member.identifier)):
         name = member.identifier
         unnamed = member is graph or name == DATASET_DEFAULT_GRAPH_ID or isinstance(name, rdflib.BNode)
-        end = " .\n" if unnamed else f" {spell(name)} .\n"
+        end = " .\n" if unnamed else f" {rdflib_spelling(name)} .\n"
         # rdflib's order depends on string hashes, which change from run to run.
-        yield from sorted((" ".join(map(spell, triple)) + end).encode(errors="backslashreplace") for triple in member)
+        lines = (" ".join(map(rdflib_spelling, triple)) + end for triple in member)
+        yield from sorted(line.encode(errors="backslashreplace") for line in lines)
 
 
 def _with_imports(ontology: Any) -> list[Any]:
@@ -113,5 +133,5 @@ def _owlready_lexical(value: object, datatype: str | None) -> str:
     if not isinstance(value, float):
         return str(value)
     if not math.isfinite(value):
-        return {"inf": "INF", "-inf": "-INF"}.get(str(value), "NaN")
+        return _NOT_FINITE[str(value)]
     return format(Decimal(str(value)), "f") if datatype == XSD + "decimal" else str(value)

@@ -13,11 +13,13 @@ _OPAQUE = rb"""
   | ''' [^'\\]* (?: (?: \\.? | '(?!'') ) [^'\\]* )* (?: ''' | \Z )
   | " [^"\\]* (?: \\.? [^"\\]* )* (?: " | \Z )
   | ' [^'\\]* (?: \\.? [^'\\]* )* (?: ' | \Z )
-  | < (?<!<<) [^<>\s]* (?: > | \Z )
+  | < (?<!<<) [^<>%b]* (?: > | \Z )
   | \# [^\r\n]*
   | \\.?
 """
-_TOKEN = re.compile(b"(" + _OPAQUE + b")", re.VERBOSE | re.DOTALL)
+# An IRI may have a space in it by mistake, but where angles are comparisons a space shows that it is none.
+_TOKEN = re.compile(b"(" + _OPAQUE % rb"\r\n" + b")", re.VERBOSE | re.DOTALL)
+_TOKEN_AMID_COMPARISONS = re.compile(b"(" + _OPAQUE % rb"\s" + b")", re.VERBOSE | re.DOTALL)
 _STEPS = dict.fromkeys(b"([{<", 1) | dict.fromkeys(b")]}>", -1)
 _OTHER_BYTES = bytes(byte for byte in range(256) if byte not in _STEPS)
 
@@ -39,20 +41,29 @@ def check_nesting(blocks: Iterable[bytes], name: str, *, angles: bool = True) ->
     Angles are brackets in Turtle, around a triple term, but comparisons in Manchester syntax.
     """
     ignored = _OTHER_BYTES if angles else _OTHER_BYTES + b"<>"
-    depth, held = 0, b""
-    rest = iter(blocks)
-    for block in rest:
-        # A long token is scanned again with each block, so the blocks grow with it.
-        while len(block) < min(len(held), limits.TOKEN_BYTES + 1 - len(held)) and (more := next(rest, b"")):
-            block += more
-        pieces = _TOKEN.split(held + block)
-        # The last token may go on in the next block.
-        held = pieces[-2] if len(pieces) > 1 and not pieces[-1] else b""
-        if len(held) > limits.TOKEN_BYTES:
-            raise token_too_long(name)
+    depth = 0
+    for pieces in split_tokens(blocks, name, angles=angles):
         brackets = b"".join(pieces[::2]).translate(None, ignored)
         depths = list(accumulate(map(_STEPS.__getitem__, brackets), initial=depth))
         if max(depths) > limits.NESTING:
             raise too_deep(name)
         depth = depths[-1]
-        yield block
+        yield b"".join(pieces)
+
+
+def split_tokens(blocks: Iterable[bytes], name: str, *, angles: bool = True) -> Iterator[list[bytes]]:
+    """The text in pieces, of which every second is a whole string, IRI, comment or escape."""
+    token, held = _TOKEN if angles else _TOKEN_AMID_COMPARISONS, b""
+    rest = iter(blocks)
+    for block in rest:
+        # A long token is scanned again with each block, so the blocks grow with it.
+        while len(block) < min(len(held), limits.TOKEN_BYTES + 1 - len(held)) and (more := next(rest, b"")):
+            block += more
+        pieces, held = token.split(held + block), b""
+        # The last token may go on in the next block.
+        if len(pieces) > 1 and not pieces[-1]:
+            *pieces, held, _ = pieces
+        if len(held) > limits.TOKEN_BYTES:
+            raise token_too_long(name)
+        yield pieces
+    yield [b"", held, b""] if held else []

@@ -6,25 +6,31 @@ ontologies have. tests/owl2tgd/files/test_libraries.py tells when that changes. 
 than this one, which follows section 7 of the RDF/XML specification on top of expat.
 """
 
-import warnings
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
-from html import escape as escape_markup
 from itertools import count
 
-from owl2tgd.errors import InputError, ReasonerWarning
+from owl2tgd.errors import InputError
 from owl2tgd.files import iris, limits
 from owl2tgd.files.document import Document
 from owl2tgd.files.markup import XML, create_parser, feed, split_name
 from owl2tgd.files.nesting import too_deep
+from owl2tgd.files.repairs import Repairs
 from rewrite.spelling import RDF, literal
 
 _ROOT, _DESCRIPTION, _ITEM, _TYPE, _FIRST, _REST, _NIL = (
     f"<{RDF}{name}>" for name in ("RDF", "Description", "li", "type", "first", "rest", "nil")
 )
 _KEYWORDS = ("about", "ID", "nodeID", "resource", "datatype", "parseType")
+_VOCABULARY = re.compile(
+    "Seq|Bag|Alt|Statement|Property|List|XMLLiteral|HTML|JSON|PlainLiteral|langString|CompoundLiteral|nil"
+    "|type|subject|predicate|object|value|first|rest|langRange|language|direction|_[1-9][0-9]*"
+)
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"})
+_IN_ATTRIBUTE = str.maketrans({"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#x9;", "\n": "&#xA;", "\r": "&#xD;"})
 
 
 class _Holds(Enum):
@@ -83,6 +89,31 @@ def _absolute(name: str, base: str) -> str:
     return name if ":" in name else f"<{iris.resolve(name[1:-1], base)}>"
 
 
+@lru_cache(maxsize=4096)
+def _faults(name: str, keys: tuple[str, ...], role: str) -> tuple[tuple[str, str], ...]:
+    """The kind and text of a warning for each way in which a root, node or property element breaks the grammar."""
+    faults = []
+    allowed = {"root": _ROOT, "node": _DESCRIPTION, "property": _ITEM}[role]
+    for word in (word[len(RDF) + 1 : -1] for word in (name, *keys) if word.startswith(RDF, 1)):
+        if not _VOCABULARY.fullmatch(word) and (f"<{RDF}{word}>" != allowed or allowed in keys):
+            faults.append(("word", f"rdf:{word} means nothing here in RDF/XML, and is read as an ordinary name"))
+    described = [key for key in keys if key[0] == "<"]
+    if role == "root":
+        kept, lost = "RDF", [key for key in keys if not key.startswith("xml:")]
+    else:
+        # Of the attributes that exclude each other, the reader obeys the first.
+        rivals = ("ID", "about", "nodeID") if role == "node" else ("parseType", "resource", "nodeID")
+        kept, *lost = [key for key in rivals if key in keys] or ["Description" if role == "node" else ""]
+        if role == "node":
+            lost += [key for key in ("datatype", "parseType") if key in keys]
+        elif kept or described:
+            lost += [key for key in keys if key == "datatype" or (kept == "parseType" and key in described)]
+    if lost:
+        one, other = (key if key[0] == "<" else f"rdf:{key}" for key in (lost[0], kept or described[0]))
+        faults.append(("conflict", f"{one} cannot stand with {other}, and is left out"))
+    return tuple(faults)
+
+
 class _Reader:
     def __init__(self, document: Document, prefixes: dict[str, str]) -> None:
         self.lines: list[str] = []
@@ -92,10 +123,12 @@ class _Reader:
         self._text: list[str] = []
         self._markup: list[tuple[str, dict[str, str]]] = []
         self._numbers = count(1)
-        self._warned = False
+        self._repairs = Repairs(document.name)
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._characters
+        self.parser.CommentHandler = lambda text: self._keep_in_markup(f"<!--{text}-->")
+        self.parser.ProcessingInstructionHandler = lambda *words: self._keep_in_markup(f"<?{' '.join(words).strip()}?>")
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         parent = self._open[-1]
@@ -116,12 +149,19 @@ class _Reader:
             element.language = iris.language_tag(attributes["xml:lang"])
         name = _absolute(_element_name(name), element.base)
         if parent.holds is _Holds.PROPERTIES:
+            self._check(name, attributes, "property")
             self._start_property(name, attributes, element, parent)
         elif name == _ROOT:
+            self._check(name, attributes, "root")
             element.holds = _Holds.NODES
         else:
+            self._check(name, attributes, "node")
             self._start_node(name, attributes, element, parent)
         self._open.append(element)
+
+    def _check(self, name: str, attributes: dict[str, str], role: str) -> None:
+        for kind, message in _faults(name, tuple(attributes), role):
+            self._repairs.warn(kind, self.parser.CurrentLineNumber, message)
 
     def _start_node(self, name: str, attributes: dict[str, str], element: _Element, parent: _Element) -> None:
         if "resource" in attributes:
@@ -129,6 +169,9 @@ class _Reader:
         reference = "#" + attributes["ID"] if "ID" in attributes else attributes.get("about")
         element.subject = node = self._node(reference, attributes, element)
         if parent.holds is _Holds.VALUE:
+            if parent.datatype:
+                message = "rdf:datatype cannot stand on a property that holds a node, and is left out"
+                self._repairs.warn("conflict", self.parser.CurrentLineNumber, message)
             self._give_value(parent, node)
             parent.holds = _Holds.NOTHING
         elif parent.holds is _Holds.MEMBERS:
@@ -182,16 +225,20 @@ class _Reader:
         tag = qualify(name, is_element=True)
         pairs = [(qualify(key), attributes[key]) for key in sorted(attributes, key=split_name)]
         pairs[:0] = sorted(used.items() - inherited.items())
-        written = "".join(f' {key}="{escape_markup(value).replace("&#x27;", chr(39))}"' for key, value in pairs)
+        written = "".join(f' {key}="{value.translate(_IN_ATTRIBUTE)}"' for key, value in pairs)
         self._text.append(f"<{tag}{written}>")
         self._markup.append((tag, inherited | used))
+
+    def _keep_in_markup(self, text: str) -> None:
+        if self._open[-1].holds is _Holds.MARKUP:
+            self._text.append(text)
 
     def _characters(self, text: str) -> None:
         holds = self._open[-1].holds
         if holds is _Holds.VALUE:
             self._text.append(text)
         elif holds is _Holds.MARKUP:
-            self._text.append(escape_markup(text, quote=False))
+            self._text.append(text.translate(_IN_TEXT))
         else:
             self._expect_space(text)
 
@@ -226,18 +273,7 @@ class _Reader:
         return f"_:{self._document.scope}-{next(self._numbers)}"
 
     def _resolve(self, reference: str, base: str) -> str:
-        escaped = iris.escape(reference)
-        if escaped != reference:
-            escaped = iris.escape(reference.strip())
-            if not self._warned:
-                self._warned = True
-                warnings.warn(
-                    f"{self._document.name}:{self.parser.CurrentLineNumber}: {reference!r} is not a valid IRI, "
-                    f"and is read as <{escaped}>; so are any others like it",
-                    ReasonerWarning,
-                    stacklevel=2,
-                )
-        return iris.resolve(escaped, base)
+        return iris.resolve(self._repairs.iri(reference, self.parser.CurrentLineNumber), base)
 
     def _describe(self, node: str, attributes: dict[str, str], element: _Element) -> None:
         for key, value in attributes.items():

@@ -11,20 +11,20 @@ from dataclasses import replace
 from pathlib import Path
 from types import GeneratorType
 from typing import IO, Any, TypeAlias
+from urllib.parse import quote
 
 from owl2tgd.errors import InputError, ReasonerWarning
 from owl2tgd.files import limits
-from owl2tgd.files.decoding import BLOCK_BYTES, read_bytes, survey, to_utf8, unreadable
+from owl2tgd.files.decoding import survey, to_utf8
 from owl2tgd.files.document import Document, check_size, examine
 from owl2tgd.files.live import snapshot
 from owl2tgd.files.syntax import Syntax
+from owl2tgd.files.unpack import BLOCK_BYTES, File, members, read_bytes, unpacked_name, unreadable
 
 Source: TypeAlias = object
 """A path, a folder, "-", an open file, a live graph or ontology, a Document, or a list of these."""
 
-_EXTENSIONS = re.compile(
-    r"\.(json|jsonld|n3|nq|nquads|nt|ntriples|obo|ofn|omn|owl|owx|rdfs?|trig|ttl|turtle|xml)(\.gz)?$"
-)
+_EXTENSIONS = re.compile(r"\.(json|jsonld|n3|nq|nquads|nt|ntriples|obo|ofn|omn|owl|owx|rdfs?|trig|ttl|turtle|xml)$")
 _STANDARD_INPUT = "standard input"
 
 
@@ -55,7 +55,7 @@ def documents(source: Source, *, encoding: str | None = None) -> list[Document]:
         return [document for member in source for document in documents(member, encoding=encoding)]
     if live := snapshot(source):
         copy = Copy(live.blocks, live.name)
-        document = examine(copy.path, live.name, Path.cwd().as_uri() + "/", copy=copy)
+        document = examine(File(copy.path, live.name), Path.cwd().as_uri() + "/", copy=copy)
         return [replace(document, syntax=Syntax.N_QUADS, live=True, prefixes=live.prefixes)]
     source = _with_home(source)
     if isinstance(source, str | os.PathLike) and source not in ("", "-") and os.path.isdir(source):
@@ -63,24 +63,48 @@ def documents(source: Source, *, encoding: str | None = None) -> list[Document]:
     path, name, kept = _on_disk(source)
     place = path if kept is None else Path(name)
     base = place.resolve().as_uri() if os.path.isfile(place) else Path.cwd().as_uri() + "/"
-    document = examine(path, name, base, encoding=encoding, copy=kept)
-    if document.size < 100 and not document.text().strip():
-        warnings.warn(f"{name}: the file is empty", ReasonerWarning, stacklevel=2)
-    return [document]
+    found = [examine(*each, encoding=encoding, copy=kept) for each in _with_bases(File(path, name), base)]
+    for document in found:
+        if document.size < 100 and not document.text().strip():
+            warnings.warn(f"{document.name}: the file is empty", ReasonerWarning, stacklevel=2)
+    return found
 
 
 def read_text(source: Source, *, encoding: str | None = None) -> str:
     """The text of a query or a mapping, from a path, "-" or an open file, with LF line ends."""
     path, name, _kept = _on_disk(_with_home(source))
-    encoding, size = survey(path, name, encoding)
+    encoding, size = survey(File(path, name), encoding)
     check_size(name, size, limits.TEXT_BYTES)
-    return b"".join(to_utf8(read_bytes(path, name), encoding)).decode().replace("\r", "\n")
+    return b"".join(to_utf8(read_bytes(File(path, name)), encoding)).decode().replace("\r", "\n")
 
 
 def looks_readable(path: Path) -> bool:
     """Whether a file found in a folder is named like an ontology or data."""
-    name = path.name.lower()
-    return bool(_EXTENSIONS.search(name)) and not name.startswith((".", "catalog-v")) and os.path.isfile(path)
+    return _is_named_readable(path.name) and os.path.isfile(path)
+
+
+def _is_named_readable(name: str) -> bool:
+    name = unpacked_name(name.rpartition("/")[2]).lower()
+    return bool(_EXTENSIONS.search(name)) and not name.startswith((".", "catalog-v"))
+
+
+def _with_bases(file: File, base: str) -> list[tuple[File, str]]:
+    """The file itself, or the members of a zip archive of several, which is read as a folder is."""
+    inside = members(file)
+    if len(inside) < 2:
+        return [(file, base)]
+    readable = list(filter(_is_named_readable, inside))
+    if not readable:
+        raise InputError("the zip file holds no RDF or OWL file", file=file.name, hint="unpack it, and name the files")
+    _warn_of_skipped(file.name, [name for name in inside if not _is_named_readable(name)], "unpack it")
+    return [(File(file.path, f"{file.name}/{name}", name), f"{base.rstrip('/')}/{quote(name)}") for name in readable]
+
+
+def _warn_of_skipped(place: str, skipped: list[str], remedy: str) -> None:
+    if skipped:
+        names = ", ".join(skipped[:5]) + (f" and {len(skipped) - 5} more" if len(skipped) > 5 else "")
+        message = f"{place}: skipped {names}, as not named like RDF or OWL files; to read one, {remedy}"
+        warnings.warn(message, ReasonerWarning, stacklevel=4)
 
 
 def _with_home(source: Source) -> Source:
@@ -102,13 +126,8 @@ def _folder(folder: Path) -> list[Path]:
     readable = sorted(filter(looks_readable, found))
     if not readable:
         raise InputError("the folder holds no RDF or OWL file", file=str(folder), hint="name the files themselves")
-    if skipped := [str(path.relative_to(folder)) for path in sorted(set(found).difference(readable))]:
-        names = ", ".join(skipped[:5]) + (f" and {len(skipped) - 5} more" if len(skipped) > 5 else "")
-        warnings.warn(
-            f"{folder}: skipped {names}, as not named like RDF or OWL files; to read one, name it",
-            ReasonerWarning,
-            stacklevel=3,
-        )
+    skipped = [str(path.relative_to(folder)) for path in sorted(set(found).difference(readable))]
+    _warn_of_skipped(str(folder), skipped, "name it")
     return readable
 
 

@@ -5,6 +5,7 @@ from enum import Enum
 from itertools import islice
 
 from owl2tgd.errors import InputError
+from owl2tgd.files.unpack import unpacked_name
 from rewrite.spelling import RDF
 
 
@@ -21,13 +22,15 @@ class Syntax(Enum):
     DLGP = "DLGP"
 
 
+ARGUMENTS_ORDER = "the order of the arguments is ONTOLOGY QUERY [DATA ...]"
+
 _COMMENTS = re.compile(r"(?:\s+|[#%][^\r\n]*|!(?!\s*:-)[^\r\n]*)*")
 _DIRECTIVES = re.compile(r"(?:\s+|[#%][^\r\n]*|@?(?:prefix|base)\s[^<\r\n]*<[^>]*>(?:[ \t]*\.)?)*", re.IGNORECASE)
 _MARKUP = re.compile(r"""<[?!]|<[\w.:-]+\s+[\w.:-]+\s*=|<(?:html|head|body|title|h1|Ontology|Error)\s*/?>""", re.I)
 _TAG = re.compile(r"""<!--.*?(?:-->|\Z)|<!ENTITY(?:[^"'>]|"[^"]*"|'[^']*')*|<([\w.-]+:)?([\w.-]+)([^<>]*)""", re.S)
 _OPENINGS = {
     Syntax.JSON_LD: re.compile(r"""\{\s*(?:"|\}\s*\Z)|\[\s*(?:\{|\]\s*\Z)"""),
-    Syntax.FUNCTIONAL: re.compile(r"(?:Prefix|Ontology)\s*\("),
+    Syntax.FUNCTIONAL: re.compile(r"(?:Prefix|Ontology)(?:\s|#[^\r\n]*+)*\("),
     Syntax.MANCHESTER: re.compile(r"(?:Prefix|Ontology|Class|(?:Object|Data|Annotation)Property|Individual):(?:\s|\Z)"),
     Syntax.OBO: re.compile(
         r"format-version:|\[(?:Term|Typedef|Instance)\]\s*[\r\n]\s*[\w-]+:\s"
@@ -51,10 +54,10 @@ def tell_syntax(head: str, name: str) -> Syntax:
     >>> tell_syntax("Prefix(:=<http://example.org/>) Ontology()", "pets.owl")
     <Syntax.FUNCTIONAL: 'OWL functional syntax'>
     """
-    extension = name.lower().removesuffix(".gz").rpartition(".")[2]
+    extension = unpacked_name(name).lower().rpartition(".")[2]
     text = _after(_COMMENTS, head)
     if _MARKUP.match(text):
-        return _tell_xml(text, name)
+        return _tell_xml(text, name, extension)
     for syntax, opening in _OPENINGS.items():
         if opening.match(text):
             return syntax
@@ -62,9 +65,7 @@ def tell_syntax(head: str, name: str) -> Syntax:
     if _DLGP.match(body):
         return Syntax.DLGP
     if _QUERY.match(body):
-        raise InputError(
-            "this is a SPARQL query, not an ontology or data", file=name, hint="check the arguments' order"
-        )
+        raise InputError("this is a SPARQL query, not an ontology or data", file=name, hint=ARGUMENTS_ORDER)
     if text.startswith("version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the file itself", file=name, hint="run git lfs pull")
     if text.startswith("```"):
@@ -81,17 +82,21 @@ def _after(skipped: re.Pattern[str], text: str) -> str:
     return text[match.end() :] if match else text
 
 
-def _tell_xml(text: str, name: str) -> Syntax:
+def _tell_xml(text: str, name: str, extension: str) -> Syntax:
     root = next((tag for tag in _TAG.finditer(text) if tag[2]), None)
     if root is None:
         return Syntax.RDF_XML
-    if root[2].lower() in ("html", "head", "body", "title", "h1") or text[:14].lower() == "<!doctype html":
+    is_html = root[2].lower() in ("html", "head", "body", "title", "h1") and not (root[1] and RDF in text)
+    if is_html or text[:14].lower() == "<!doctype html":
         title = re.search(r"<title[^>]*>([^<]{1,100})<", text, re.IGNORECASE)
         cause = "this is an HTML page" + (f' titled "{" ".join(title[1].split())}"' if title else "")
         raise InputError(f"{cause}, not an ontology or data", file=name, hint="download the raw file again")
-    if root[2] == "Ontology" and not re.search(r":(?:about|ID)\s*=", root[3]):
-        return Syntax.OWL_XML
-    if root[2] == "RDF" or RDF in text:
+    if root[2] == "Ontology":
+        # RDF/XML needs no rdf:RDF around a single node. Its properties are in lower case, unlike all of OWL/XML.
+        child = next((tag[2] for tag in _TAG.finditer(text, root.end()) if tag[2]), "")
+        is_node = child[:1].islower() or re.search(r":(?:about|ID|nodeID)\s*=", root[3])
+        return Syntax.RDF_XML if is_node else Syntax.OWL_XML
+    if root[2] == "RDF" or RDF in text or (extension in ("rdf", "rdfs", "owl") and "xmlns" in root[3]):
         return Syntax.RDF_XML
     raise InputError(f"this is XML with the root element <{root[2]}>, and neither RDF/XML nor OWL/XML", file=name)
 

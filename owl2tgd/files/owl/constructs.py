@@ -1,6 +1,7 @@
 """The constructs of OWL 2: what each takes, and the word of RDF that stands for it.
 
-A signature has a letter for each argument, explained in ROLES. A final `?` makes the last optional, `+` repeats it.
+A signature has a letter for each argument, explained in ROLES. A final `?` makes the last optional, `+` repeats it,
+and `*` repeats the first of two.
 """
 
 from dataclasses import dataclass
@@ -92,9 +93,9 @@ CONSTRUCTS = {
     "DataOneOf": Construct(Shape.COLLECTION, "l+", OWL + "oneOf"),
     "DatatypeRestriction": Construct(Shape.FACETS, "rv+", OWL + "withRestrictions"),
     "ObjectSomeValuesFrom": Construct(Shape.RESTRICTION, "oc", OWL + "someValuesFrom"),
-    "DataSomeValuesFrom": Construct(Shape.RESTRICTION, "dr", OWL + "someValuesFrom"),
+    "DataSomeValuesFrom": Construct(Shape.RESTRICTION, "d*r", OWL + "someValuesFrom"),
     "ObjectAllValuesFrom": Construct(Shape.RESTRICTION, "oc", OWL + "allValuesFrom"),
-    "DataAllValuesFrom": Construct(Shape.RESTRICTION, "dr", OWL + "allValuesFrom"),
+    "DataAllValuesFrom": Construct(Shape.RESTRICTION, "d*r", OWL + "allValuesFrom"),
     "ObjectHasValue": Construct(Shape.RESTRICTION, "oi", OWL + "hasValue"),
     "DataHasValue": Construct(Shape.RESTRICTION, "dl", OWL + "hasValue"),
     "ObjectHasSelf": Construct(Shape.RESTRICTION, "o", OWL + "hasSelf"),

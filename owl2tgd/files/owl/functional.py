@@ -1,11 +1,11 @@
 """From OWL functional syntax to N-Triples.
 
-The other OWL syntaxes need this reader too: it is how axioms leave py-horned-owl, whose own triples lose some. Using
+Manchester syntax needs this reader too: it is how axioms leave py-horned-owl, whose own triples lose some. Using
 it for users' files as well saves a process, since py-horned-owl crashes on deep nesting, and names what is wrong.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from owl2tgd.errors import InputError
 from owl2tgd.files import iris
@@ -13,16 +13,17 @@ from owl2tgd.files.document import Document
 from owl2tgd.files.owl.triples import Term, TripleWriter
 from rewrite.spelling import RDF, literal
 
-_SPACE = r"(?:\s+|\#[^\r\n]*)*"
+_SPACE = r"(?:\s+|\#[^\r\n]*)*+"
 _NAME = r"""(?:[^\s()<>"^=@\#\\]|\\.)+"""
 _TOKEN = re.compile(
     rf"""{_SPACE} (?:
         (?P<close> \) )
-      | Prefix \s* \( \s* (?P<prefix> [^\s:()]* ) : \s* = \s* < (?P<namespace> [^>\r\n]* ) > \s* \)
-      | (?P<open> (?: [A-Za-z]+ \s* )? ) \(
+      | Prefix {_SPACE} \( {_SPACE} (?P<prefix> [^\s:()]* ) : {_SPACE} = {_SPACE} < (?P<namespace> [^>\r\n]* ) >
+            {_SPACE} \)
+      | (?P<open> [A-Za-z]* ) {_SPACE} \(
       | (?P<name> < [^<>\r\n]* > | {_NAME} )
       | (?P<literal> " (?P<lexical> [^"\\]* (?: \\. [^"\\]* )* ) "
-            (?: \s* @ (?P<language> [\w-]+ ) | \s* \^\^ \s* (?P<datatype> < [^<>\r\n]* > | {_NAME} ) )? )
+            (?: {_SPACE} @ (?P<language> [\w-]+ ) | {_SPACE} \^\^ {_SPACE} (?P<datatype> < [^<>\r\n]* > | {_NAME} ) )? )
       | (?P<stray> . )
       | (?P<end> \Z )
     )""",
@@ -31,22 +32,31 @@ _TOKEN = re.compile(
 _TOKENS_A_BLOCK = 50_000
 
 
-def read_functional(text: str, document: Document, prefixes: dict[str, str], writer: TripleWriter) -> Iterator[bytes]:
-    """Blocks of N-Triples, short of the writer's last. Adds the text's prefixes to those given."""
-    reader = _Reader(document.base, prefixes, writer)
+def read_functional(
+    text: str, document: Document, prefixes: dict[str, str], writer: TripleWriter, *, has_lines: bool = True
+) -> Iterator[bytes]:
+    """Blocks of N-Triples, short of the writer's last. Adds the text's prefixes to those given.
+
+    A text that was made from the document, and that the user has never seen, has no lines to name in a message.
+    """
+
+    def line() -> int | None:
+        return text.count("\n", 0, token.start(token.lastindex or 0)) + 1 if has_lines else None
+
+    reader = _Reader(line, prefixes, writer)
     for number, token in enumerate(_TOKEN.finditer(text)):
         try:
             reader.read(token)
         except InputError as error:
-            error.file, error.line = document.name, text.count("\n", 0, token.start(token.lastindex or 0)) + 1
+            error.file, error.line = document.name, line()
             raise
         if number % _TOKENS_A_BLOCK == 0:
             yield writer.take()
 
 
 class _Reader:
-    def __init__(self, base: str, prefixes: dict[str, str], writer: TripleWriter) -> None:
-        self._base, self._prefixes, self._writer = base, prefixes, writer
+    def __init__(self, line: Callable[[], int | None], prefixes: dict[str, str], writer: TripleWriter) -> None:
+        self._line, self._prefixes, self._writer = line, prefixes, writer
         self._inside = False
         self._header: list[str] | None = None
         """The ontology's IRI and version IRI, while they are being read."""
@@ -64,7 +74,7 @@ class _Reader:
         elif kind == "name":
             writer.add(self._name(token[kind]))
         elif kind == "open":
-            writer.open(token[kind].rstrip())
+            writer.open(token[kind])
         elif kind == "close" and writer.depth:
             writer.close()
         elif kind == "close":
@@ -78,8 +88,8 @@ class _Reader:
 
     def _read_outside(self, token: re.Match[str]) -> None:
         if token.lastgroup == "namespace":
-            self._prefixes[token["prefix"]] = iris.resolve(iris.escape(token["namespace"]), self._base)
-        elif (token["open"] or "").rstrip() == "Ontology":
+            self._prefixes[token["prefix"]] = self._resolve(token["namespace"])
+        elif token["open"] == "Ontology":
             self._inside, self._header = True, []
         elif token.lastgroup != "end":
             raise _unexpected(token, "outside Ontology(...)")
@@ -90,9 +100,11 @@ class _Reader:
         return Term("number", name) if name.isdigit() else Term("IRI", f"<{self._iri(name)}>")
 
     def _iri(self, name: str) -> str:
-        if name[0] == "<":
-            return iris.resolve(iris.escape(name[1:-1]), self._base)
-        return iris.expand(name, self._prefixes)
+        return self._resolve(name[1:-1]) if name[0] == "<" else iris.expand(name, self._prefixes)
+
+    def _resolve(self, reference: str) -> str:
+        is_first_fault = self._writer.repairs.is_new("iri") and iris.escape(reference) != reference
+        return self._writer.resolve(reference, self._line() if is_first_fault else None)
 
     def _literal(self, token: re.Match[str]) -> str:
         lexical, language = re.sub(r'\\(["\\])', r"\1", token["lexical"]), token["language"] or ""

@@ -1,4 +1,4 @@
-"""A program that reads Manchester syntax or OBO on standard input, and writes its axioms in functional syntax, as JSON.
+"""A program that reads Manchester syntax on standard input, and writes its axioms in functional syntax, as JSON.
 
 It runs apart, because py-horned-owl overflows its stack on a deep expression, which kills the process.
 """
@@ -7,12 +7,12 @@ import json
 import sys
 
 
-def convert(text: str, serialization: str) -> dict[str, object]:
+def convert(text: str) -> dict[str, object]:
     import pyhornedowl
     from pyhornedowl.model import DocIRI, OntologyID
 
     try:
-        ontology = pyhornedowl.open_ontology_from_string(text, "obo" if serialization == "obo" else "omn")
+        ontology = pyhornedowl.open_ontology_from_string(text, "omn")
     except ValueError as error:
         return {"error": str(error)}
     names = [f"<{name}>" for name in (ontology.get_iri(), ontology.get_version_iri()) if name]
@@ -23,4 +23,4 @@ def convert(text: str, serialization: str) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    json.dump(convert(sys.stdin.buffer.read().decode(), sys.argv[1]), sys.stdout)
+    json.dump(convert(sys.stdin.buffer.read().decode()), sys.stdout)

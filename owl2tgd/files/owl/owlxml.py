@@ -6,7 +6,7 @@ silence, and crashes on deep nesting. tests/owl2tgd/files/test_libraries.py tell
 
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from owl2tgd.errors import InputError
@@ -22,8 +22,8 @@ _ALIASES = {"FacetRestriction": GROUP, "PropertyChain": "ObjectPropertyChain"}
 
 def read_owlxml(document: Document, prefixes: dict[str, str], writer: TripleWriter) -> Iterator[bytes]:
     """Blocks of N-Triples, short of the writer's last. Adds the file's prefixes to those given."""
-    reader = _Reader(document, prefixes, writer)
     parser = create_parser({})
+    reader = _Reader(document, prefixes, writer, lambda: parser.CurrentLineNumber)
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
     parser.CharacterDataHandler = reader.characters
     for _ in feed(parser, document):
@@ -31,8 +31,10 @@ def read_owlxml(document: Document, prefixes: dict[str, str], writer: TripleWrit
 
 
 class _Reader:
-    def __init__(self, document: Document, prefixes: dict[str, str], writer: TripleWriter) -> None:
-        self._document, self._prefixes, self._writer = document, prefixes, writer
+    def __init__(
+        self, document: Document, prefixes: dict[str, str], writer: TripleWriter, line: Callable[[], int]
+    ) -> None:
+        self._document, self._prefixes, self._writer, self._line = document, prefixes, writer, line
         self._bases = [document.base]
         self._leaf: dict[str, str] | None = None
         """The attributes of the open element, if it is one that holds no others."""
@@ -56,7 +58,7 @@ class _Reader:
                 if key in ("IRI", "facet"):
                     self._add_iri(self._iri(value))
                 elif key == "abbreviatedIRI":
-                    self._add_iri(iris.expand(value, self._prefixes))
+                    self._add_iri(self._expand(value))
                 elif key == "cardinality" and value.strip().isdigit():
                     self._writer.add(Term("number", value.strip()))
 
@@ -85,7 +87,7 @@ class _Reader:
             case "IRI":
                 self._add_iri(self._iri(text))
             case "AbbreviatedIRI":
-                self._add_iri(iris.expand(text.strip(), self._prefixes))
+                self._add_iri(self._expand(text))
             case "AnonymousIndividual":
                 self._writer.add(self._writer.anonymous(values.get("nodeID", "")))
             case _:
@@ -97,8 +99,11 @@ class _Reader:
     def _add_iri(self, iri: str) -> None:
         self._writer.add(Term("IRI", f"<{iri}>"))
 
+    def _expand(self, name: str) -> str:
+        return iris.expand(self._writer.repairs.iri(name.strip(), self._line()), self._prefixes)
+
     def _iri(self, reference: str) -> str:
-        reference, base = iris.escape(reference.strip()), self._bases[-1]
+        reference, base = self._writer.repairs.iri(reference.strip(), self._line()), self._bases[-1]
         if reference[:1] == ":":
             # No IRI starts so. py-horned-owl writes this for a name with the empty prefix.
             return iris.expand(reference, self._prefixes)

@@ -13,6 +13,7 @@ from owl2tgd.files import iris, limits
 from owl2tgd.files.document import Document
 from owl2tgd.files.nesting import too_deep
 from owl2tgd.files.owl.constructs import CONSTRUCTS, ENTITIES, EXTENSIONS, ROLES, Construct, Shape
+from owl2tgd.files.repairs import Repairs
 from owl2tgd.files.syntax import Syntax
 from rewrite.spelling import OWL, RDF, RDFS, XSD, literal
 
@@ -47,6 +48,7 @@ class TripleWriter:
 
     def __init__(self, document: Document, unconverted: list[tuple[str, str]]) -> None:
         self._document, self.unconverted = document, unconverted
+        self.repairs = Repairs(document.name)
         self._open: list[tuple[str, list[Term]]] = []
         self._lines: list[str] = []
         self._numbers = count(1)
@@ -64,6 +66,10 @@ class TripleWriter:
         self._add(self._ontology, _TYPE, f"<{OWL}Ontology>")
         if version:
             self._add(self._ontology, f"<{OWL}versionIRI>", f"<{version}>")
+
+    def resolve(self, reference: str, line: int | None) -> str:
+        """The IRI of a reference on that line of the document."""
+        return iris.resolve(self.repairs.iri(reference, line), self._document.base)
 
     def anonymous(self, label: str) -> Term:
         return Term("anonymous", f"_:{self._document.scope}_{iris.blank_label(label.removeprefix('_:'))}")
@@ -160,6 +166,10 @@ class TripleWriter:
 
     def _write_restriction(self, construct: Construct, parts: list[str]) -> Term:
         node, word = self._node(f"<{OWL}Restriction>"), construct.word
+        if construct.signature == "d*r" and len(parts) > 2:
+            self._add(node, f"<{OWL}onProperties>", self._list(parts[:-1]))
+            self._add(node, f"<{word}>", parts[-1])
+            return Term("class expression", node)
         if construct.shape is Shape.RESTRICTION:
             on, value = [*parts, literal("true", XSD + "boolean").text][:2]
         else:
@@ -225,7 +235,10 @@ class TripleWriter:
 def _roles(kind: str, signature: str, terms: list[Term]) -> str:
     """The letter of each argument, if they fit the signature."""
     roles = signature.rstrip("?+")
-    if signature[-1] == "+":
+    if "*" in signature:
+        repeated, last = signature.split("*")
+        roles = repeated * max(1, len(terms) - 1) + last
+    elif signature[-1] == "+":
         roles = roles.ljust(len(terms), roles[-1])
     elif signature[-1] == "?" and len(terms) < len(roles):
         roles = roles[:-1]

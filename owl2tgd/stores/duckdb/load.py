@@ -9,7 +9,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from owl2tgd.files.document import Document
-from owl2tgd.files.rdf import read_nquads
 from owl2tgd.files.syntax import Syntax
 from owl2tgd.stores.duckdb.attach import DIALECT
 from owl2tgd.stores.duckdb.database import DuckDb
@@ -117,10 +116,9 @@ def _stage_large(database: DuckDb, staged: str, documents: Sequence[Document], p
             with tempfile.TemporaryDirectory(dir=database.scratch) as folder:
                 return _stage_batches(database, staged, batches(documents, Path(folder), to_parse), progress)
         except NotLinesError as error:
-            to_parse.add(document := error.document)
-        # Only in the whole document does a fault have its right line number. If it has none, start again.
-        progress(f"{document.name}: checking the syntax")
-        deque(read_nquads(document), maxlen=0)
+            # Only in the whole document does a fault have its right line number. It goes first, to fail soon.
+            to_parse.add(error.document)
+            documents = sorted(documents, key=error.document.__ne__)
         with database.session() as session:
             session.run(f"TRUNCATE {staged}.terms; TRUNCATE {staged}.quads")
 

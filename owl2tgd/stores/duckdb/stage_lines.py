@@ -72,7 +72,7 @@ FROM pieces
 
 
 class NotLinesError(Exception):
-    """A document that began as N-Triples cannot be read batch by batch: it has a fault, or goes on as Turtle."""
+    """A document that began as N-Triples cannot be read batch by batch: it has a fault, needs repair or is Turtle."""
 
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -147,6 +147,8 @@ def _split_raw(session: Session, path: Path) -> bool:
 def _parse(batch: Batch) -> bytes:
     from pyoxigraph import RdfFormat, parse, serialize
 
+    from owl2tgd.files.turtle import without_directions
+
     lines = batch.path.read_bytes()
     if b"<<" in lines and _TRIPLE_TERM.search(lines):
         raise NotLinesError(batch.document)
@@ -154,4 +156,6 @@ def _parse(batch: Batch) -> bytes:
         lines = serialize(parse(lines, RdfFormat.N_QUADS), format=RdfFormat.N_QUADS) or b""
     except (SyntaxError, MemoryError):
         raise NotLinesError(batch.document) from None
+    if without_directions(lines) != lines:
+        raise NotLinesError(batch.document)
     return b"".join(relabel([lines], batch.document, all_written=True))

@@ -134,7 +134,7 @@ def _parser() -> Callable[[Iterable[Row]], Iterator[tuple[str | None, str]]]:
             try:
                 for line, _ in lines:
                     for quad in parse(line, RdfFormat.N_QUADS):
-                        if isinstance(quad.object, Triple):
+                        if isinstance(quad.object, Triple) or getattr(quad.object, "direction", None):
                             raise SyntaxError
                         graph = "" if isinstance(quad.graph_name, DefaultGraph) else quad.graph_name
                         terms = map(str, (graph, quad.predicate, quad.subject, quad.object))

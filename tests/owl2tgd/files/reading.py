@@ -48,6 +48,17 @@ def read_part(text):
     return read_closure(io.StringIO(text)).parts[0]
 
 
+def logic(text):
+    """The triples of axioms, without declarations and annotations."""
+    noise = r"oboInOwl|rdfs:(label|comment)|owl:(Ontology|Class|ObjectProperty|DatatypeProperty|NamedIndividual)"
+    return {fact for fact in read_string(text) if not re.search(noise, fact)}
+
+
+def shapes(text):
+    """Those triples, with all blank nodes alike."""
+    return sorted(" ".join("_" if word[:2] == "_:" else word for word in fact.split()) for fact in logic(text))
+
+
 def rdfxml(body, doctype=""):
     """A document whose body starts on line 2."""
     return f'{doctype}<rdf:RDF xmlns:rdf="{RDF}" xmlns="http://e/" xmlns:e="http://e/" xml:base="http://e/">\n{body}\n</rdf:RDF>'

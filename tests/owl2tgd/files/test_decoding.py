@@ -5,9 +5,9 @@ import io
 import pytest
 
 from owl2tgd.errors import InputError, ReasonerWarning
-from owl2tgd.files.decoding import BLOCK_BYTES
 from owl2tgd.files.sources import documents, read_text
 from owl2tgd.files.syntax import Syntax
+from owl2tgd.files.unpack import BLOCK_BYTES
 from tests.owl2tgd.files.reading import CAFE, CAFE_FACT, read
 
 pytestmark = pytest.mark.filterwarnings("error")

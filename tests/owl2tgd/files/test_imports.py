@@ -4,7 +4,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from owl2tgd.errors import InputError, LimitError
+from owl2tgd.errors import InputError, LimitError, ReasonerWarning
 from owl2tgd.files import limits
 from owl2tgd.files.imports import read_closure
 from rewrite.spelling import OWL
@@ -232,3 +232,36 @@ def test_downloads_have_limits(server, importer, monkeypatch, limit, value, page
     server.pages["/a"] = page
     with pytest.raises(LimitError, match=cause):
         read_closure(importer, fetch=True)
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        '<rewriteURI uriStartString="http://e/" rewritePrefix="wrong/"/><uri name="http://e/upper" uri="right/upper"/>',
+        '<uri name="http://e/upper#" uri="wrong/upper"/><uri name="http://e/upper" uri="right/upper"/>',
+        '<system systemId="http://e/upper" uri="wrong/upper"/><uri name="http://e/upper" uri="right/upper"/>',
+        '<uriSuffix uriSuffix="r" uri="wrong/upper"/><rewriteURI uriStartString="http://e/" rewritePrefix="right/"/>',
+        '<uriSuffix uriSuffix="per" uri="wrong/upper"/><uriSuffix uriSuffix="/upper" uri="right/upper"/>',
+        '<nextCatalog catalog="wrong.xml"/><rewriteSystem systemIdStartString="http://e/" rewritePrefix="right/"/>',
+        '<nextCatalog catalog="wrong.xml"/><delegateURI uriStartString="http://e/" catalog="right.xml"/>',
+        '<delegateURI uriStartString="http:" catalog="wrong.xml"/>'
+        '<delegateURI uriStartString="http://e" catalog="on.xml"/>',
+        '<nextCatalog catalog="absent.xml"/><nextCatalog catalog="on.xml"/><nextCatalog catalog="wrong.xml"/>',
+        '<x:a xmlns:x="urn:x"><uri name="http://e/upper" uri="wrong/upper"/></x:a><nextCatalog catalog="right.xml"/>',
+    ],
+)
+def test_a_catalog_is_searched_in_the_order_of_the_standard(save, root, entries):
+    for folder in ("right", "wrong"):
+        save(ontology("http://e/upper"), f"{folder}/upper")
+        save(catalog(f'<uri name="http://e/upper" uri="{folder}/upper"/>'), f"{folder}.xml")
+    save(catalog('<nextCatalog catalog="on.xml"/><nextCatalog catalog="right.xml"/>'), "on.xml")
+    save(catalog(entries), "catalog-v001.xml")
+    assert read_closure(root).parts[1].document.path.parent.name == "right"
+
+
+def test_two_files_that_declare_one_import_are_both_named(save, root):
+    save(ontology("http://e/upper"), "a.owl")
+    save(functional("<http://e/upper> <http://e/upper/2>"), "b.ofn")
+    save(ontology("http://e/other", "http://e/upper"), "c.owl")
+    with pytest.warns(ReasonerWarning, match="a.owl is taken for the import <http://e/upper>, which b.ofn also"):
+        assert names(root) == ["root.owl", "a.owl"]

@@ -4,7 +4,7 @@ import pyhornedowl
 import pyoxigraph
 import pytest
 
-from tests.owl2tgd.files.reading import functional, owlxml, rdfxml
+from tests.owl2tgd.files.reading import functional, obo, owlxml, rdfxml
 
 
 def oxigraph(text):
@@ -44,3 +44,11 @@ def test_py_horned_owl_loses_axioms_in_its_triples():
     text = functional("Import(<http://e/other>) DisjointClasses(:A :B :C)")
     written = pyhornedowl.open_ontology_from_string(text, "ofn").save_to_string("rdf")
     assert oxigraph(written) == ["<http://e/A>", "<http://e/A>"]
+
+
+def test_py_horned_owl_refuses_or_misreads_valid_obo():
+    with pytest.raises(ValueError, match="line_col"):
+        pyhornedowl.open_ontology_from_string(obo("[Term]\nid: E:A\nxref: http://e/Category\\:Cryptic"), "obo")
+    twice = obo("[Term]\nid: E:A\nintersection_of: E:B\n\n[Term]\nid: E:A\nintersection_of: E:C")
+    axioms = pyhornedowl.open_ontology_from_string(twice, "obo").get_axioms()
+    assert sum("EquivalentClasses" in str(axiom) for axiom in axioms) == 2

@@ -6,7 +6,7 @@ import pyoxigraph
 import pytest
 
 from owl2tgd.errors import InputError, ReasonerWarning
-from owl2tgd.files import blank_nodes, rdf
+from owl2tgd.files import blank_nodes, json_ld
 from owl2tgd.files.imports import read_closure
 from owl2tgd.files.rdf import read_nquads
 from owl2tgd.files.sources import documents
@@ -33,7 +33,7 @@ LINE = "<http://e/a> <http://e/b> <http://e/c> .\n"
         (TURTLE + "\n:a ex:b :c .", 3, "unknown prefix ex:; declare it with @prefix"),
         (TURTLE + ":a :b :c\n:d :e :f .", 3, "invalid Turtle"),
         (TURTLE + ":a :b [ :c", 2, "it may be truncated"),
-        (LINE * 30 + "<http://e/a b> <http://e/b> <http://e/c> .\n", 31, "invalid N-Triples"),
+        (LINE * 30 + "<http://e/a> <http://e/b> .\n", 31, "invalid N-Triples"),
         ('{"@id": "http://e/a",\n"http://e/b": }', 2, "invalid JSON-LD"),
         (rdfxml("<A>\n</B>"), 3, "invalid XML: mismatched tag"),
         (rdfxml("<A/>")[:-5], 3, "it may be truncated"),
@@ -58,6 +58,9 @@ LINE = "<http://e/a> <http://e/b> <http://e/c> .\n"
         (manchester("Class: A\n  SubClassOf: ex:B"), 3, "unknown prefix ex:"),
         (obo("[Term]\nid: E:A\nis_a E:B"), 5, "invalid OBO"),
         (obo("[Term]\nid: E:A\nrelationship: E:p"), 5, "relationship has 1 identifiers, but takes 2"),
+        (obo('[Term]\nid: E:A\ndef: "open'), 5, "def takes a string in quotes"),
+        (obo("[Term]\nid: E:A\nis_obsolete: yes"), 5, "takes true or false"),
+        (obo("[Term]\nname: a"), 3, "needs one id"),
     ],
     ids=lambda value: value[-20:] if isinstance(value, str) else None,
 )
@@ -90,7 +93,7 @@ def test_json_ld_keys_without_an_iri_are_pointed_out():
 
 @pytest.mark.parametrize("streamed_from", [0, 1000])
 def test_json_ld_keys_may_come_in_any_order(monkeypatch, streamed_from):
-    monkeypatch.setattr(rdf, "_STREAM_FROM_BYTES", streamed_from)
+    monkeypatch.setattr(json_ld, "_STREAM_FROM_BYTES", streamed_from)
     pairs = {"@context": {"@vocab": "http://e/"}, "@type": "A", "@id": "http://e/a", "p": "x"}.items()
     for order in permutations(pairs):
         assert read_string(json.dumps(dict(order))) == {":a rdf:type :A", ':a :p "x"'}
@@ -172,9 +175,7 @@ def test_every_file_of_the_corpus_is_read_as_pyoxigraph_reads_it(corpus):
         return sorted(str(["_" if isinstance(t, pyoxigraph.BlankNode) else str(t) for t in q.triple]) for q in dataset)
 
     paths = sorted(path for end in ("owl", "rdf", "ofn") for path in corpus.rglob(f"*.{end}"))
-    paths = [
-        path for path in paths if not path.is_relative_to(corpus / "cases" / "input")
-    ]  # Some are faulty on purpose.
+    paths = [path for path in paths if not path.is_relative_to(corpus / "cases")]  # Some are faulty on purpose.
     assert len(paths) > 150
     for [document] in map(documents, paths):
         ours = list(read_quads(document))

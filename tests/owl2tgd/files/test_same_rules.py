@@ -71,7 +71,7 @@ def test_live_graphs_give_the_same_rules():
         (functional("DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head())"), "DLSafeRule"),
         (owlxml("<DLSafeRule><Body/><Head/></DLSafeRule>"), "DLSafeRule"),
         (manchester("Rule: A(?x) -> B(?x)"), "DLSafeRule"),
-        (obo('[Term]\nid: E:A\nrelationship: E:p E:B {all_only="true"}'), "all_only"),
+        (obo('[Term]\nid: E:A\nrelationship: E:p E:B {all_some="false"}'), "all_some"),
     ],
 )
 def test_an_axiom_without_triples_is_reported_and_refused_when_strict(text, shown):

@@ -1,73 +1,56 @@
-"""From Manchester syntax or OBO to N-Triples: py-horned-owl turns them into functional syntax first."""
+"""From Manchester syntax to N-Triples: py-horned-owl turns it into functional syntax first."""
 
 import json
 import os
 import re
 import subprocess
 import sys
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
 from owl2tgd.errors import InputError, LimitError
-from owl2tgd.files import limits
+from owl2tgd.files import iris, limits
 from owl2tgd.files.document import Document
 from owl2tgd.files.nesting import check_nesting, too_deep
 from owl2tgd.files.owl.functional import read_functional
-from owl2tgd.files.owl.obo import remaining_axioms, split_obo
 from owl2tgd.files.owl.triples import TripleWriter
 from rewrite.spelling import STANDARD_PREFIXES, XSD
 
 _PROGRAM = Path(__file__).with_name("horned_process.py")
 _PANIC = re.compile(r"panicked at [^\n]*\n(.*)")
-_THAT = re.compile(r"""("[^"\\]*(?:\\.[^"\\]*)*"|<[^<>\s]*>|\#[^\n]*)|(?<=\s)that(?=[\s(])""", re.DOTALL)
+_THAT = re.compile(
+    r"""("[^"\\]*(?:\\.[^"\\]*)*"|<([A-Za-z][\w+.-]*:/[^<>\n]*)>|<[^<>\s]*>|\#[^\n]*)|(?<=\s)that(?=[\s(])""", re.DOTALL
+)
 _FLOAT_SUFFIX = re.compile(rf'(?<=[0-9])[fF](?="\^\^<{XSD}float>)')
 _PREAMBLE = "".join(f"Prefix: {prefix}: <{iri}> " for prefix, iri in STANDARD_PREFIXES.items()) + "\n"
 
 
 def read_manchester(document: Document, prefixes: dict[str, str], writer: TripleWriter) -> Iterator[bytes]:
     """Blocks of N-Triples, short of the writer's last. Adds the file's prefixes to those given."""
-    text = b"".join(check_nesting([_text(document).encode()], document.name, angles=False)).decode()
+
+    def respell(match: re.Match[str]) -> str:
+        if match[2] and iris.escape(match[2]) != match[2]:
+            line = text.count("\n", 0, match.start()) + 1 if writer.repairs.is_new("iri") else None
+            return f"<{writer.repairs.iri(match[2], line)}>"
+        return match[1] or "and "
+
+    text = document.text().replace("\r", "\n") + "\n"
     # py-horned-owl does not know `that`, the other word for `and`, and takes the f of `1.5f` for part of the number.
-    text = _THAT.sub(lambda match: match[1] or "and ", text)
-    converted = _FLOAT_SUFFIX.sub("", _convert(_PREAMBLE, text, document, prefixes))
-    return _read_converted([converted], document, writer)
-
-
-def read_obo(document: Document, prefixes: dict[str, str], writer: TripleWriter) -> Iterator[bytes]:
-    """Blocks of N-Triples, short of the writer's last. Adds the file's prefixes to those given."""
-    obo = split_obo(_text(document), document.name)
-    converted = _convert("", "\n".join(obo.lines), document, prefixes)
-    texts = [converted, *remaining_axioms(obo, converted)]
-    writer.unconverted += obo.unconverted
-    return _read_converted(texts, document, writer)
-
-
-def _text(document: Document) -> str:
-    return document.text().replace("\r", "\n") + "\n"
-
-
-def _convert(preamble: str, text: str, document: Document, prefixes: dict[str, str]) -> str:
-    result = json.loads(_run(preamble + text, document))
+    text = _THAT.sub(respell, text)
+    deque(check_nesting([text.encode()], document.name, angles=False), maxlen=0)
+    result = json.loads(_run(_PREAMBLE + text, document))
     if "error" in result:
-        raise _explain(result["error"], document, preamble, text)
+        raise _explain(result["error"], document, _PREAMBLE, text)
     prefixes.update(sorted(result["prefixes"].items()))
-    return str(result["text"])
-
-
-def _read_converted(texts: list[str], document: Document, writer: TripleWriter) -> Iterator[bytes]:
-    try:
-        for text in texts:
-            yield from read_functional(text, document, {}, writer)
-    except InputError as error:
-        error.line = None  # It counts in a text that the user has never seen.
-        raise
+    return read_functional(_FLOAT_SUFFIX.sub("", result["text"]), document, {}, writer, has_lines=False)
 
 
 def _run(text: str, document: Document) -> bytes:
     seconds = limits.CONVERSION_SECONDS * (1 + document.size // limits.MIB)
     try:
         process = subprocess.run(
-            [sys.executable, "-P", _PROGRAM, document.syntax.name.lower()],
+            [sys.executable, "-P", _PROGRAM],
             input=text.encode(),
             capture_output=True,
             timeout=seconds,
