@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from owl2tgd.consistency.violation import Violation
 from owl2tgd.errors import InputError
+from owl2tgd.files.live import holds_rdflib_graph
 from owl2tgd.files.sources import Source
 from owl2tgd.knowledge.question import QuerySource, Question
 from owl2tgd.rewriting import Rewriting
@@ -55,6 +56,7 @@ class Reasoner:
     ) -> None:
         self._service = Service(ontology, Options.among(locals()))
         self._service.attach(data)
+        self._reads_rdflib = holds_rdflib_graph([ontology, data])
 
     def query(
         self,
@@ -163,7 +165,12 @@ class Reasoner:
         self.close()
 
     def _read(self, query: QuerySource, prefixes: Mapping[str, Any] | None, base: str | None) -> Question:
-        return self._service.read(query, {name: str(iri) for name, iri in _named("prefixes", prefixes)}, base)
+        question = self._service.read(query, {name: str(iri) for name, iri in _named("prefixes", prefixes)}, base)
+        if not (self._reads_rdflib and isinstance(question, ParsedQuery)):
+            return question
+        from owl2tgd.integrations.rdflib_constants import respell_constants
+
+        return respell_constants(question, self._service.base.store.unknown)
 
 
 def _named(argument: str, values: Mapping[Any, object] | None) -> list[tuple[str, object]]:

@@ -5,7 +5,7 @@ import time
 from argparse import Namespace
 
 from owl2tgd.cli.console import Console
-from owl2tgd.cli.inputs import open_service, query_source, sql_options
+from owl2tgd.cli.inputs import open_service, read_query, sql_options
 from owl2tgd.errors import InputError
 from owl2tgd.rewriting import Rewriting
 
@@ -15,7 +15,7 @@ def run(arguments: Namespace, console: Console) -> int:
     if arguments.per_pattern and arguments.to != "sql":
         raise InputError("--per-pattern applies to SQL", hint="add --to sql")
     service = open_service(arguments, console, with_data=False)
-    question = service.read(query_source(arguments.query))
+    question = read_query(service, arguments.query)
     request, started = service.request(), time.perf_counter()
     rewriting = Rewriting(question, request, arguments.semantics)
     seconds = time.perf_counter() - started

@@ -8,11 +8,12 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import rdflib.query
-from rdflib import BNode, ConjunctiveGraph, Graph, URIRef
+from rdflib import XSD, BNode, ConjunctiveGraph, Graph, Literal, URIRef
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 
 from owl2tgd.errors import InputError, ReasonerWarning
 from owl2tgd.files.iris import blank_label
+from owl2tgd.files.live import rdflib_lexical
 from owl2tgd.files.sources import Source, documents
 from owl2tgd.reasoner import Reasoner
 
@@ -25,9 +26,9 @@ class _Loaded:
     state: object
     """Of all that the reasoner was made from."""
     reasoner: Reasoner
-    copies: Mapping[Any, BNode]
-    """The reasoner's name for each blank node of the graph."""
-    originals: Mapping[Any, BNode]
+    copies: Mapping[Any, Any]
+    """The reasoner's name for each blank node of the graph, and for each literal that it spells otherwise."""
+    originals: Mapping[Any, Any]
 
 
 _loaded: "WeakKeyDictionary[Graph, _Loaded]" = WeakKeyDictionary()
@@ -79,11 +80,19 @@ def _load(graph: Graph, ontology: Source, options: Mapping[str, Any]) -> _Loaded
         return loaded
     [document] = documents(graph)
     reasoner = Reasoner(document, **options) if ontology is None else Reasoner(ontology, document, **options)
-    blanks = {
-        term for triples in statements.values() for triple in triples for term in triple if isinstance(term, BNode)
-    }
-    copies = {blank: BNode(f"{document.scope}_{blank_label(blank)}") for blank in blanks}
-    _loaded[graph] = loaded = _Loaded(state, reasoner, copies, {copy: blank for blank, copy in copies.items()})
+    copies: dict[Any, Any] = {}
+    for term in {term for triples in statements.values() for triple in triples for term in triple}:
+        if isinstance(term, BNode):
+            copies[term] = BNode(f"{document.scope}_{blank_label(term)}")
+        elif isinstance(term, Literal) and (lexical := rdflib_lexical(term)) != str(term):
+            copies[term] = Literal(lexical, datatype=term.datatype, normalize=False)
+        elif (
+            isinstance(term, Literal)
+            and term.datatype == XSD.string
+            and not any(graph.subjects(None, Literal(str(term))))
+        ):
+            copies[term] = Literal(str(term))
+    _loaded[graph] = loaded = _Loaded(state, reasoner, copies, {copy: term for term, copy in copies.items()})
     return loaded
 
 
@@ -115,8 +124,8 @@ def _state(source: Source) -> object:
     return object()
 
 
-def _with_originals(result: rdflib.query.Result, originals: Mapping[Any, BNode]) -> dict[str, Any]:
-    """The result as rdflib expects it from a processor, with the graph's own blank nodes."""
+def _with_originals(result: rdflib.query.Result, originals: Mapping[Any, Any]) -> dict[str, Any]:
+    """The result as rdflib expects it from a processor, with the graph's own blank nodes and literals."""
     bindings, graph = result.bindings, result.graph
     if originals and result.type == "SELECT":
         bindings = [{name: originals.get(term, term) for name, term in row.items()} for row in bindings]

@@ -13,6 +13,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from owl2tgd.errors import InputError
+from owl2tgd.files.live import rdflib_lexical
 from rewrite.spelling import XSD, iri, literal, split_literal
 
 if TYPE_CHECKING:
@@ -94,7 +95,7 @@ def _as_oxigraph(value: object) -> object:
     if (rdflib := sys.modules.get("rdflib")) and isinstance(value, rdflib.term.Identifier):
         if isinstance(value, rdflib.Literal):
             datatype = NamedNode(str(value.datatype)) if value.datatype else None
-            return Literal(str(value), language=value.language, datatype=datatype)
+            return Literal(rdflib_lexical(value), language=value.language, datatype=datatype)
         if isinstance(value, rdflib.BNode):
             return BlankNode(str(value))
         return NamedNode(str(value)) if isinstance(value, rdflib.URIRef) else value

@@ -7,9 +7,10 @@ from lark import Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from rewrite.errors import LimitError
 from rewrite.logic import TYPE, Constant, Variable
-from rewrite.spelling import RDF, Prefixes, iri
+from rewrite.spelling import RDF, STANDARD_PREFIXES, Prefixes, iri
 from sparql.parse.diagnose import diagnose
 from sparql.parse.grammar import parser
+from sparql.parse.pasted import with_plain_spaces
 from sparql.parse.terms import Terms
 from sparql.parse.validate import validate
 from sparql.tree import Node, ParsedQuery, Source
@@ -28,22 +29,25 @@ def parse_query(
     prefixes: Prefixes | None = None,
     declared: Prefixes | None = None,
 ) -> ParsedQuery:
-    """Parse and check a query. It may use rdf:, rdfs:, owl:, xsd: and those `declared`. `prefixes` serve for hints.
+    """Parse and check a query.
 
-    >>> parse_query("ASK { ?x a ex:Cat }", prefixes={"ex": "http://example.org/"})
-    Traceback (most recent call last):
-    rewrite.errors.InputError: query:1:12: unknown prefix ex:; add PREFIX ex: <http://example.org/>
+    It may use these prefixes without declaring them, of which the earlier win: those `declared` by the caller, then
+    rdf:, rdfs:, owl: and xsd:, then the ontology's `prefixes`.
+
+    >>> parse_query("ASK { ?x a ex:Cat }", prefixes={"ex": "http://example.org/"}).assumed
+    {'ex': 'http://example.org/'}
     """
     if len(text) > MAX_LENGTH:
         raise LimitError(f"{file or 'query'}: the query has {len(text):,} characters, and the limit is {MAX_LENGTH:,}")
     source = Source(text.removeprefix("\ufeff"), file)
     if found := _SURROGATE.search(source.text):
         raise source.error(found.start(), "the query is not valid Unicode", "encode it as UTF-8")
+    source = with_plain_spaces(source)
     try:
         parsed: Any = parser().parse(source.text)
     except (UnexpectedCharacters, UnexpectedToken) as failure:
         raise diagnose(source, failure) from None
-    terms = Terms(source, base, declared or {}, prefixes or {})
+    terms = Terms(source, base, {**(prefixes or {}), **STANDARD_PREFIXES, **(declared or {})})
     *prologue, form = parsed.children
     for declaration in prologue:
         if declaration.data == "base":

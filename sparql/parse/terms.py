@@ -8,7 +8,7 @@ from lark import Token
 from rewrite.errors import InputError
 from rewrite.logic import Constant, Variable
 from rewrite.names import Names
-from rewrite.spelling import STANDARD_PREFIXES, XSD, Prefixes, literal
+from rewrite.spelling import XSD, Prefixes, literal
 from sparql.tree import Source
 
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)")
@@ -24,13 +24,12 @@ _NOT_IN_NAME = (
 class Terms:
     """Owns what the prologue declares, and the variables that stand for blank nodes."""
 
-    def __init__(self, source: Source, base: str | None, declared: Prefixes, hints: Prefixes) -> None:
+    def __init__(self, source: Source, base: str | None, known: Prefixes) -> None:
         self.base = base
         self.prefixes: dict[str, str] = {}
         self.assumed: dict[str, str] = {}
-        self._known = {**STANDARD_PREFIXES, **declared}
+        self._known = known
         self._source = source
-        self._hints = hints
         self._blanks: dict[str | int, Variable] = {}
         self._fresh = Names(re.findall(r"[?$](\w+)", source.text))
         self.names: set[str] = set()
@@ -106,9 +105,7 @@ class Terms:
         return str(token)
 
     def _prefix_hint(self, prefix: str) -> str:
-        if namespace := self._hints.get(prefix):
-            return f"add PREFIX {prefix}: <{namespace}>"
-        if close := closest(prefix, self.prefixes):
+        if close := closest(prefix, self.prefixes) or closest(prefix, self._known, 0.8):
             return f"did you mean {close}:?"
         return f"declare it with PREFIX {prefix}: <...>"
 
@@ -116,7 +113,7 @@ class Terms:
         return self._source.error(token.start_pos or 0, cause, hint)
 
 
-def closest(word: str, choices: Iterable[str]) -> str | None:
+def closest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
     from difflib import get_close_matches
 
-    return next(iter(get_close_matches(word, list(choices), n=1)), None)
+    return next(iter(get_close_matches(word, list(choices), n=1, cutoff=likeness)), None)

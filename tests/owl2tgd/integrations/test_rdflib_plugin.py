@@ -8,7 +8,7 @@ import pytest
 from rdflib import RDF, RDFS, BNode, Dataset, Graph, Literal, Namespace
 from rdflib.plugins.sparql import prepareQuery
 
-from owl2tgd import InconsistentError, InputError, ReasonerWarning
+from owl2tgd import InconsistentError, InputError, Reasoner, ReasonerWarning
 from owl2tgd.integrations import rdflib_plugin
 
 pytestmark = [
@@ -17,6 +17,7 @@ pytestmark = [
 ]
 
 UNI = Namespace("http://example.org/university#")
+XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 TEACHERS = "SELECT ?x { ?x :teaches ?c }"
 
 
@@ -122,3 +123,40 @@ def test_errors(graph, ask, samples):
     with pytest.raises(InconsistentError):
         ask(graph, TEACHERS)
     assert "finn" in names(ask(graph, TEACHERS, check=False))
+
+
+RESPELLED = [
+    *("2.5e0", "-2.5E3", "+05", "-0", "1.50", ".5", "0.00000001", "100000000000000000000000.0", "true"),
+    *(f'"{lexical}"^^xsd:{kind}' for lexical in ("INF", "-INF", "NaN", "1", "1e-7") for kind in ("double", "float")),
+    *(
+        '"007"^^xsd:int',
+        '"1"^^xsd:boolean',
+        '"0aFF"^^xsd:hexBinary',
+        '"a"^^xsd:string',
+        '"a"@en-GB',
+        '"1"^^xsd:decimal',
+    ),
+    *('"2020-01-01T10:00:00.500Z"^^xsd:dateTime', '"2020-01-01T24:00:00"^^xsd:dateTime', '"PT60M"^^xsd:duration'),
+    *('"2020-01-01Z"^^xsd:date', '"10:00:00Z"^^xsd:time', '"YQ = ="^^xsd:base64Binary', '"<a></a>"^^rdf:XMLLiteral'),
+]
+
+
+@pytest.mark.filterwarnings("ignore::owl2tgd.ReasonerWarning")
+def test_literals_that_rdflib_respells_are_valid_and_found_as_rdflib_finds_them(ask):
+    facts = "".join(f":s{number} :value {value} .\n" for number, value in enumerate(RESPELLED))
+    graph = Graph().parse(data=f"PREFIX : <{UNI}> PREFIX xsd: <{XSD}> PREFIX rdf: <{RDF}> {facts}")
+    everything = "SELECT ?x ?v { ?x :value ?v }"
+    assert set(ask(graph, everything)) == set(graph.query(everything))
+    for number, value in enumerate(RESPELLED):
+        query = f"SELECT ?x {{ ?x :value {value} }}"
+        bound = {"v": graph.value(UNI[f"s{number}"], UNI.value)}
+        alike = {subject.removeprefix(UNI) for subject in graph.subjects(UNI.value, bound["v"])}
+        assert {*names(graph.query(query)), *alike} == set(names(ask(graph, query))), value
+        assert f"s{number}" in names(ask(graph, everything, initBindings=bound)), value
+
+
+def test_a_reasoner_over_a_graph_finds_what_it_finds_in_the_file(samples):
+    graph = Graph().parse(data=f"<{UNI}a> <{UNI}name> 2.5e0 .")
+    graph.add((UNI.b, UNI.name, Literal("01", datatype=XSD.integer, normalize=False)))
+    reasoner = Reasoner(samples / "university/university.owl", graph, check=False)
+    assert names(reasoner.query("SELECT ?x { VALUES ?v { 2.5e0 01 } ?x :name ?v }")) == ["a", "b"]

@@ -73,8 +73,8 @@ def test_text_as_editors_save_it():
         (r"ASK { ?x a '\d' }", r"1:12: \d is not a valid escape; write a backslash as \\"),
         (r"ASK { ?x a '\uD800' }", r"1:12: \uD800 is not a valid escape"),
         ("ASK { ?x a '\udce9' }", "1:13: the query is not valid Unicode"),
-        ("ASK { ?x a “b” }", "1:12: unexpected character '“'"),
-        ("ASK { ?x\xa0?p ?o }", "1:7: the character U+00A0 may not stand there in a name"),
+        ("ASK { ?x a «b» }", "1:12: unexpected character '«'"),
+        ("ASK { ?x× ?p ?o }", "1:7: the character U+00D7 may not stand there in a name"),
         ("ASK { ?x a <a b> }", "1:12: this IRI is never closed, or has a space"),
         (r"ASK { ?x a <urn:\u003E> }", r"1:12: <urn:\u003E> has a character that no IRI may have"),
         ("ASK { ?x a <Cat> }", "1:12: <Cat> is a relative IRI; write it in full, or declare a BASE"),
@@ -96,9 +96,24 @@ def test_errors_give_place_and_cause(text, message):
     assert refusal(text).startswith(f"q.rq:{message}")
 
 
-def test_a_prefix_of_the_ontology_is_offered_and_a_declared_one_is_used():
+def test_pasted_spaces_are_spaces_except_in_strings_and_iris():
+    text = "SELECT_?x_{_?x_<urn:a_b>_\"1_kg\",_'''it\"s_“so”'''_FILTER(?x<_2_&&_?x>1)_}_#_“a”"
+    for space in "\xa0\u2009\u202f\u200b\u3000":
+        terms = [str(node.term) for node in parse_query(text.replace("_", space)).tree.walk() if node.term]
+        assert terms[2:5] == [f"<urn:a{space}b>", f'"1{space}kg"', f'"it\\"s{space}“so”"']
+        assert len(terms) == 9
+
+
+@pytest.mark.parametrize(("string", "column"), [("“Ann”", 13), ("‘Ann’", 13), ("„Ann“", 13), ('"Ann”', 17)])
+def test_curly_quotes_are_named(string, column):
+    assert refusal(f"ASK {{ ?x ?p {string} }}").startswith(f"q.rq:1:{column}: {string[column - 13]} is a curly quote")
+
+
+def test_a_prefix_of_the_ontology_or_the_caller_needs_no_declaration():
     text, prefixes = "ASK { ?x a ex:Cat }", {"ex": "urn:ex:"}
-    assert refusal(text, prefixes=prefixes).endswith("add PREFIX ex: <urn:ex:>")
+    assert parse_query(text, prefixes=prefixes).assumed == prefixes
+    assert parse_query(text, prefixes={"ex": "urn:other:"}, declared=prefixes).assumed == prefixes
+    assert refusal("ASK { ?x a exmple:Cat }", prefixes={"example": "urn:ex:"}).endswith("did you mean example:?")
     assert parse_query(text, declared=prefixes).assumed == prefixes
     assert parse_query(f"PREFIX ex: <urn:own:> {text}", declared=prefixes).prefixes == {"ex": "urn:own:"}
 

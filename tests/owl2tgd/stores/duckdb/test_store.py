@@ -95,7 +95,7 @@ UNUSUAL_LINES = [
 @pytest.fixture
 def small_batches(monkeypatch):
     monkeypatch.setattr(stage_lines, "_BATCH_BYTES", 1)
-    monkeypatch.setattr("owl2tgd.files.decoding.BLOCK_BYTES", 40_000)
+    monkeypatch.setattr("owl2tgd.files.unpack.BLOCK_BYTES", 40_000)
 
 
 @pytest.mark.parametrize("line", UNUSUAL_LINES)
