@@ -13,7 +13,7 @@ _KEPT: list[object] = []
 """Freeing a peer's store must not count towards its time."""
 
 
-def open_reasoner(ontology: Path, data: Path | None = None, **options: Any) -> Any:
+def open_reasoner(ontology: Path | list[Path], data: Path | list[Path] | None = None, **options: Any) -> Any:
     from owl2tgd import Reasoner, ReasonerWarning
 
     warnings.simplefilter("ignore", ReasonerWarning)

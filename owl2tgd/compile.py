@@ -7,11 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from owl2tgd.knowledge.dataset import Dataset
+from owl2tgd.schema.expand_direct_types import expand_direct_types
+from owl2tgd.schema.name_hidden import name_hidden
 from rewrite.algebra.nodes import Match, Node
 from rewrite.algebra.traverse import transform
 from rewrite.deadline import Deadline
 from rewrite.logic import GRAPH, Constant, Kind, Predicate
 from rewrite.plan import plan
+from rewrite.plan.add_context import add_context
 from rewrite.plan.add_facts import add_facts
 from rewrite.plan.add_graph_argument import add_graph_argument
 from rewrite.plan.expand_paths import expand_paths
@@ -33,6 +36,8 @@ class Setting:
     rewrite: Callable[[Match], Program]
     two_sorted: bool
     deadline: Deadline
+    hidden: frozenset[str] = frozenset()
+    """The classes and properties that match only where they are named."""
     planned: bool = True
     """The paper's program is written as it stands."""
     now: Constant | None = None
@@ -45,8 +50,11 @@ def compile_query(root: Node, dataset: Dataset, setting: Setting) -> Node:
     root = fold_constants(root, setting.now, setting.deadline)
     root = spread_graphs(root, *dataset.graphs)
     root = expand_paths(root)
+    root = name_hidden(root, setting.hidden)
+    root = expand_direct_types(root) if setting.hidden else root
     root = limit_matches(root)
     root = restrict_matches(root, setting.fetch)
+    root = add_context(root)
     root = transform(root, lambda node: _compile_match(node, setting) if isinstance(node, Match) else node)
     return type_matches(root, setting.two_sorted, setting.find_types)
 

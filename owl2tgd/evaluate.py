@@ -8,16 +8,17 @@ from functools import partial
 from typing import cast
 
 from owl2tgd.advice.doubts import warn_of_doubts
+from owl2tgd.advice.habits import surprises
 from owl2tgd.advice.paths import implied_on_paths
 from owl2tgd.advice.values import doubtful_values
 from owl2tgd.compile import TOO_LONG, Setting, compile_query
 from owl2tgd.errors import InputError, LimitError
 from owl2tgd.knowledge.dataset import Dataset, select_dataset
 from owl2tgd.knowledge.fetch import fetch_match
-from owl2tgd.knowledge.programs import store_program
-from owl2tgd.knowledge.question import Question
+from owl2tgd.knowledge.interpret import interpret
+from owl2tgd.knowledge.question import Question, require_certain
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.run import certain_answers, lacking_facts
+from owl2tgd.knowledge.run import certain_answers, lacking_facts, store_program
 from owl2tgd.results.answers import Answers, Solutions, Triples, Truth
 from owl2tgd.stores import open_scratch
 from owl2tgd.stores.sql_store import SqlStore
@@ -30,7 +31,6 @@ from rewrite.plan.spread_graphs import lists_graphs
 from rewrite.program import Program, column_names
 from rewrite.spelling import XSD, literal
 from sparql.diagnose import never_bound, refuse_unsupported
-from sparql.translate import translate
 from sparql.tree import ParsedQuery
 
 
@@ -38,18 +38,17 @@ def answer(
     question: Question,
     request: Request,
     *,
-    semantics: str = "certain",
     bindings: Mapping[str, Constant] | None = None,
     dataset: Dataset | None = None,
 ) -> Answers:
     """`bindings` fix variables wherever they occur, and `dataset` overrides FROM and FROM NAMED."""
     given = {Variable(name.lstrip("?$")): term for name, term in (bindings or {}).items()}
     if not isinstance(question, ParsedQuery):
-        return _answer_union(question, request, semantics, given)
+        return _answer_union(question, request, given)
     request = replace(request, prefixes=question.prefixes)
     fixed = _written(question, given, request)
     check_query(question, request, fixed)
-    query, dataset = translate(question, semantics, fixed=fixed), select_dataset(question, dataset, request)
+    query, dataset = interpret(question, request, fixed=fixed), select_dataset(question, dataset, request)
     rows = solutions(query.root, query.columns, request, dataset, question)
     match question.form:
         case "ask":
@@ -75,8 +74,8 @@ def solutions(
     try:
         compiled = compile_query(root, dataset, _setting(request))
         if parsed:
-            for start, message in (*doubtful_values(compiled), *_doubtful_paths(root, request, dataset)):
-                request.warn(str(parsed.source.error(start, message)))
+            for start, message in (*doubtful_values(compiled), *_probed(root, request, dataset)):
+                request.warn(message if start is None else str(parsed.source.error(start, message)))
         if store := _sql_store(request):
             return store.solutions(compiled, columns, request.deadline)
         return _in_scratch(compiled, columns, request)
@@ -86,19 +85,20 @@ def solutions(
 
 def _setting(request: Request) -> Setting:
     store, ontology = _sql_store(request), request.base.ontology
+    is_by_graph = bool(ontology.value_tests or ontology.graphs)
 
     def advise(match: n.Match) -> None:
         if not lists_graphs(match):
-            warn_of_doubts(request, [match.query], answering=True)
+            warn_of_doubts(request, [match.query], answering=True, among=match.among)
 
     def rewrite(match: n.Match) -> Program:
         advise(match)
-        program = store_program(request, [match.query])
-        return add_facts(program, lacking_facts(request, program, () if match.graph else match.graphs))
+        program = store_program(request, [match.query], match, packed=True)
+        return add_facts(program, lacking_facts(request, program, () if match.graph else match.graphs), packed=True)
 
     def fetch(match: n.Match) -> n.Node:
-        # What the values of literals imply is found in Python, for one graph at a time.
-        if store and not (match.graph and ontology.value_tests):
+        # The ontology's own graphs, and what the values of literals imply, are known to Python alone.
+        if store and not ((match.graph and is_by_graph) or (ontology.graphs and lists_graphs(match))):
             return match
         advise(match)
         return fetch_match(request, match)
@@ -107,9 +107,10 @@ def _setting(request: Request) -> Setting:
         rewrite,
         ontology.theory.two_sorted,
         request.deadline,
+        request.hidden,
         now=literal(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ"), XSD + "dateTime"),
         find_types=partial(store.types, deadline=request.deadline) if store else None,
-        fetch=fetch if not store or ontology.value_tests else None,
+        fetch=fetch if not store or is_by_graph else None,
     )
 
 
@@ -124,9 +125,10 @@ def _in_scratch(root: n.Node, columns: Sequence[Variable], request: Request) -> 
         yield from scratch.solutions(root, columns, request.deadline)
 
 
-def _doubtful_paths(root: n.Node, request: Request, dataset: Dataset) -> Iterator[tuple[int, str]]:
-    for start, message, probes in implied_on_paths(root, dataset, request):
-        if any(list(solutions(n.Slice(probe, 0, 1), (), request.own().quiet(), dataset)) for probe in probes):
+def _probed(root: n.Node, request: Request, dataset: Dataset) -> Iterator[tuple[int | None, str]]:
+    quiet = replace(request.own().quiet(), internal=False)
+    for start, message, probes in (*implied_on_paths(root, dataset, request), *surprises(root, request)):
+        if any(list(solutions(n.Slice(probe, 0, 1), (), quiet, dataset)) for probe in probes):
             yield start, message
 
 
@@ -148,13 +150,11 @@ def _describe(waiting: list[Constant], request: Request, dataset: Dataset) -> It
             if row[2][0] == "_" and row[2] not in seen:
                 seen.add(row[2])
                 waiting.append(Constant(row[2]))
+        request = replace(request, doubts=False)
 
 
-def _answer_union(
-    union: Sequence[Query], request: Request, semantics: str, given: Mapping[Variable, Constant]
-) -> Answers:
-    if semantics != "certain":
-        raise InputError(f"the semantics {semantics} is for SPARQL, and a DLGP query has its certain answers only")
+def _answer_union(union: Sequence[Query], request: Request, given: Mapping[Variable, Constant]) -> Answers:
+    require_certain(request.semantics)
     if unknown := [variable for variable in given if variable not in union[0].answer]:
         raise InputError(f"{unknown[0].name} is not an answer variable of the query, so it cannot be bound")
     warn_of_doubts(request, union, answering=True)

@@ -82,8 +82,8 @@ class Reasoner:
         service = self._service
         question = self._read(text, prefixes, base)
         values = {name: Constant(spell(value)) for name, value in _named("bindings", bindings)}
-        request = service.request(method=method, timeout=timeout, steps=steps, encoding=encoding)
-        answers = service.answer(question, request, semantics=semantics, bindings=values)
+        request = service.request(method=method, semantics=semantics, timeout=timeout, steps=steps, encoding=encoding)
+        answers = service.answer(question, request, bindings=values)
         if not isinstance(question, ParsedQuery):
             return Result(answers, service.base.prefixes)
         return Result(answers, {**service.base.prefixes, **question.prefixes}, describe=question.form == "describe")
@@ -99,8 +99,8 @@ class Reasoner:
     ) -> Rewriting:
         """The query with the ontology compiled in. It does not depend on the data."""
         service = self._service
-        request = service.request(method=method, steps=steps, encoding=encoding)
-        return Rewriting(service.read(text), request, service.changed(semantics=semantics).semantics)
+        request = service.request(method=method, semantics=semantics, steps=steps, encoding=encoding)
+        return Rewriting(service.read(text), request)
 
     def explain(
         self,
@@ -122,7 +122,7 @@ class Reasoner:
         service = self._service
         question = self._read(query, prefixes, base)
         values = {name: spell(value) for name, value in _named("answer", answer) if value is not None}
-        return explain(service, service.request(timeout=timeout), question, values, semantics=semantics)
+        return explain(service, service.request(semantics=semantics, timeout=timeout), question, values)
 
     def explain_check(self) -> "list[Explanation]":
         """A minimal proof for each violation that `check` gives, and then for each of `unsatisfiable`."""

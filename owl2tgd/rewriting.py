@@ -3,26 +3,30 @@
 import os
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from owl2tgd.advice.doubts import warn_of_doubts
 from owl2tgd.advice.values import doubtful_values
 from owl2tgd.compile import TOO_LONG, Setting, compile_query
 from owl2tgd.errors import InputError, LimitError
 from owl2tgd.knowledge.dataset import read_dataset
-from owl2tgd.knowledge.programs import export_program
+from owl2tgd.knowledge.interpret import interpret
+from owl2tgd.knowledge.programs import ANYWHERE, Reach, export_program
 from owl2tgd.knowledge.question import Question
 from owl2tgd.knowledge.request import Request
+from owl2tgd.schema.expand_direct_types import expand_direct_types
+from owl2tgd.schema.name_hidden import name_hidden
 from rewrite.algebra import nodes as n
 from rewrite.algebra.describe import TRIPLE_COLUMNS, all_triples
 from rewrite.algebra.traverse import matches, walk
-from rewrite.logic import Atom, Kind, Predicate, Query, Variable
+from rewrite.logic import TYPE, Atom, Kind, Predicate, Query, Variable
 from rewrite.plan import plan
+from rewrite.plan.restrict_matches import restrict_matches
 from rewrite.program import Program, Rule, Size, measure
 from sparql.diagnose import refuse_unsupported
 from sparql.scope import window
-from sparql.translate import translate
 from sparql.tree import ParsedQuery
 from sparql.write.shortfalls import path_shortfalls
 
@@ -36,18 +40,23 @@ class Rewriting:
     says so if the query has more than that.
     """
 
-    def __init__(self, question: Question, request: Request, semantics: str) -> None:
-        self._question, self._semantics = question, semantics
-        self._query = translate(question, semantics) if isinstance(question, ParsedQuery) else None
-        self._request = replace(request, prefixes=question.prefixes) if isinstance(question, ParsedQuery) else request
-        self._prefixes = self._request.all_prefixes
-        patterns = matches(self._query.root) if self._query else []
-        unions: list[tuple[Query, ...]] = [
-            (pattern.query,) for pattern in patterns if pattern.query.atoms or not pattern.walks
-        ]
-        unions = unions if isinstance(question, ParsedQuery) else [question]
-        self._programs = {union: _export(self._request, union) for union in unions}
+    def __init__(self, question: Question, request: Request) -> None:
+        self._question, self._query = question, None
+        self._patterns: dict[tuple[Query, ...], n.Match] = {}
+        if isinstance(question, ParsedQuery):
+            request = replace(request, prefixes=question.prefixes)
+            self._query = interpret(question, request, answering=False)
+            for pattern in matches(restrict_matches(self._query.root)):
+                if pattern.query.atoms or not pattern.walks:
+                    # One program serves equal patterns, whatever surrounds them.
+                    self._patterns[pattern.query,] = ANYWHERE if (pattern.query,) in self._patterns else pattern
+        else:
+            self._patterns[question] = ANYWHERE
+        self._request, self._prefixes = request, request.all_prefixes
+        self._programs = {union: _export(request, union, match) for union, match in self._patterns.items()}
         self._seconds = time.monotonic() - request.deadline.started
+        if any(request.base.ontology.graphs):
+            request.warn("a printed rewriting does not know the names of the ontology's own graphs")
 
     @property
     def size(self) -> Size:
@@ -89,7 +98,7 @@ class Rewriting:
             columns = dict(zip(("subject", "predicate", "object"), TRIPLE_COLUMNS, strict=True))
         theory, is_planned = request.base.ontology.theory, request.method_name != "gs"
         setting = Setting(
-            lambda match: self._program(request, match.query), theory.two_sorted, request.deadline, is_planned
+            partial(self._program, request), theory.two_sorted, request.deadline, request.hidden, is_planned
         )
         try:
             compiled = compile_query(root, read_dataset(question), setting)
@@ -100,30 +109,24 @@ class Rewriting:
             raise LimitError(TOO_LONG) from None
         for start, message in doubtful_values(compiled):
             request.warn(str(question.source.error(start, message)))
-        for message in path_shortfalls(matches(root), lambda query: self._program(request.quiet(), query)):
+        for message in path_shortfalls(matches(root), lambda query: self._program(request.quiet(), n.Match(query))):
             request.warn(message)
         return text
 
     def to_sparql(self) -> str:
         """A standard query that gives the certain answers on a store with no reasoner."""
         from sparql.write.program import to_sparql
-        from sparql.write.query import rewrite_query
 
         question, request = self._question, self._resumed()
-        is_compact = request.method_name == "compact"
-        if not isinstance(question, ParsedQuery):
-            stacked = (lambda: export_program(request, question, stacked=True)) if is_compact else None
-            return to_sparql(self._programs[question], self._prefixes, fallback=stacked)
-        rewritten = rewrite_query(
-            question,
-            lambda query: self._program(request, query),
-            fallback=(lambda query: export_program(request, [query], stacked=True)) if is_compact else None,
-            semantics=self._semantics,
-            prefixes=request.base.prefixes,
-        )
-        for message in rewritten.warnings:
-            request.warn(message)
-        return rewritten.text
+        if not (self._query and isinstance(question, ParsedQuery)):
+            assert isinstance(question, tuple)
+            stacked = partial(export_program, request, question, stacked=True)
+            return to_sparql(self._programs[question], self._prefixes, fallback=stacked if self._is_compact else None)
+        self._admit_hidden("SPARQL")
+        for reach in list(Reach)[:-1]:
+            with suppress(InputError):
+                return self._splice(question, self._query.root, request, reach)
+        return self._splice(question, self._query.root, request, max(Reach))
 
     def to_fo(self) -> str:
         """A first-order formula in TPTP syntax."""
@@ -170,6 +173,7 @@ class Rewriting:
     def _admit_gaps(self, language: str) -> None:
         if not (self._query and isinstance(self._question, ParsedQuery)):
             return
+        self._admit_hidden(language)
         patterns, warn = matches(self._query.root), self._request.warn
         if not self._is_one_pattern:
             has_paths = any(pattern.walks for pattern in patterns)
@@ -188,10 +192,49 @@ class Rewriting:
             self._request, deadline=replace(self._request.deadline, started=time.monotonic() - self._seconds)
         )
 
-    def _program(self, request: Request, query: Query) -> Program:
-        return self._programs.get((query,)) or _export(request, [query])
+    def _admit_hidden(self, language: str) -> None:
+        """Only SQL is written from the whole algebra, where the passes for these names apply."""
+        assert self._query
+        root, hidden = self._query.root, self._request.hidden
+        if hidden and expand_direct_types(root) is not root:
+            hint = "use --to sql, or write ?x a ?c MINUS { ?x a [ sesame:directSubClassOf ?c ] }"
+            raise InputError(f"sesame:directType cannot be written as {language}", hint=hint)
+        if name_hidden(root, hidden - {TYPE.text}) is not root:
+            names = "owl:Thing, owl:NamedIndividual, top properties and those of sesame:"
+            self._request.warn(f"in the {language}, {names} match only where a pattern has them, and no variable does")
+
+    def _splice(self, question: ParsedQuery, root: n.Node, request: Request, reach: Reach) -> str:
+        from sparql.write.query import rewrite_query
+
+        def program(query: Query, stacked: bool = False) -> Program:
+            match = self._patterns.get((query,), ANYWHERE)
+            if reach == Reach.ALL and not stacked:
+                return self._programs.get((query,)) or _export(request, [query], match)
+            return export_program(request, [query], match, stacked=stacked, reach=reach)
+
+        fallback = partial(program, stacked=True) if self._is_compact else None
+        rewritten = rewrite_query(question, root, program, fallback=fallback, prefixes=request.base.prefixes)
+        if reach in _LACKING:
+            request.warn(f"the SPARQL leaves out {_LACKING[reach]}; `owl2tgd answer` and --to sql see them")
+        for message in rewritten.warnings:
+            request.warn(message)
+        return rewritten.text
+
+    @property
+    def _is_compact(self) -> bool:
+        return self._request.method_name == "compact"
+
+    def _program(self, request: Request, match: n.Match) -> Program:
+        known = self._patterns.get((match.query,))
+        if known and known.among == match.among and match.graphs is None and not match.graph:
+            return self._programs[match.query,]
+        return _export(request, [match.query], match)
 
 
+_LACKING = {
+    Reach.NAMED: "the ontology's triples that have a blank node, which no query can name",
+    Reach.WRITTEN: "the ontology's triples that have a blank node, or that only a variable or a negated set matches",
+}
 _WHOLE = "--to sql and --to sparql keep the whole query"
 
 
@@ -211,9 +254,9 @@ def _to_sql(
     )
 
 
-def _export(request: Request, union: Sequence[Query]) -> Program:
+def _export(request: Request, union: Sequence[Query], match: n.Match) -> Program:
     warn_of_doubts(request, union, answering=False)
-    return export_program(request, union)
+    return export_program(request, union, match)
 
 
 def _numbered(program: Program, number: int) -> Program:

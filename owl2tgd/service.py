@@ -57,7 +57,7 @@ class Options:
     def __post_init__(self) -> None:
         Method(self.method, self.encoding, self.steps)
         if self.semantics not in SEMANTICS:
-            raise InputError(f"unknown semantics {self.semantics!r}", hint=f"use {' or '.join(SEMANTICS)}")
+            raise InputError(f"unknown semantics {self.semantics!r}", hint=f"choose one of {', '.join(SEMANTICS)}")
         if self.timeout is not None and not (isinstance(self.timeout, int | float) and 0 < self.timeout < 1e9):
             raise InputError(f"the timeout must be a positive number of seconds, not {self.timeout!r}")
 
@@ -112,7 +112,7 @@ class Service:
         """Its time starts now. The `changes` that are not `None` replace options."""
         options = self.changed(**changes)
         method = Method(options.method, options.encoding, options.steps)
-        return Request(self.base, warn, method, Deadline(options.timeout), on_witness=on_witness)
+        return Request(self.base, warn, method, Deadline(options.timeout), options.semantics, on_witness=on_witness)
 
     def changed(self, **changes: Any) -> Options:
         given = {name: value for name, value in changes.items() if value is not None}
@@ -124,11 +124,11 @@ class Service:
 
     def violations(self, request: Request) -> list[Violation]:
         with self._checking:
-            return self._verdict.violations(request)
+            return self._verdict.violations(replace(request, semantics="certain"))
 
     def require_consistent(self, request: Request) -> None:
-        """Unless the check is switched off."""
-        if self.options.check:
+        """Unless the check is switched off, or nothing is to be entailed."""
+        if self.options.check and not request.stated:
             with self._checking:
                 self._verdict.require_consistent(request)
 
@@ -137,13 +137,11 @@ class Service:
         question: Question,
         request: Request,
         *,
-        semantics: str | None = None,
         bindings: Mapping[str, Constant] | None = None,
         dataset: Dataset | None = None,
     ) -> Answers:
         self.require_consistent(request)
-        semantics = self.changed(semantics=semantics).semantics
-        return answer(question, request, semantics=semantics, bindings=bindings, dataset=dataset)
+        return answer(question, request, bindings=bindings, dataset=dataset)
 
     def unsatisfiable(self, request: Request) -> dict[Predicate, Origin]:
         """Each class or property that cannot have a member, with an axiom that a member would violate."""
@@ -157,6 +155,7 @@ class Service:
         return {predicate: origin for predicate, origin in found.items() if predicate not in hidden}
 
     def materialize(self, request: Request) -> Iterator[Row]:
+        request = replace(request, semantics="certain")
         self.require_consistent(request)
         if summary := self.base.ontology.report.omitted:
             request.warn(f"triples may be missing, as {len(summary):,} of the axioms are not used in full")

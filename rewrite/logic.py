@@ -46,6 +46,7 @@ class Number:
 Term = Variable | Constant | Number
 Row = tuple[str, ...]
 """The spellings of a fact's or an answer's constants."""
+Triple = tuple[str, str, str]
 Cells = tuple[str | None, ...]
 """The spellings of a solution, with `None` where a variable is unbound."""
 
@@ -57,6 +58,8 @@ class Kind(StrEnum):
     """Made up for some tgds. It never occurs in data, so no rewriting reads it."""
     DERIVED = auto()
     """Defined by the rules of a program. The name is a readable identifier."""
+    LISTED = auto()
+    """Has its facts with it: see `Table`."""
     BUILTIN = auto()
     """A test on terms that other atoms bind."""
 
@@ -72,6 +75,13 @@ class Predicate:
 
     def __call__(self, *terms: Term) -> "Atom":
         return Atom(self, terms)
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Table(Predicate):
+    """Many facts at once, which no pass has to look at one by one. Only SQL is written for such a predicate."""
+
+    rows: tuple[Row, ...] = ()
 
 
 TYPE = Constant("<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>")
@@ -122,6 +132,30 @@ def triple_atom(subject: Term, verb: Variable | Constant, object_: Term) -> Atom
     if verb == TYPE or isinstance(verb, Variable):
         return TRIPLE(subject, verb, object_)
     return Predicate(verb.text[1:-1], 2)(subject, object_)
+
+
+def as_triple(atom: Atom) -> tuple[Term, Term, Term] | None:
+    """The subject, property and object that `triple_atom` makes the atom of. An atom of another arity has none."""
+    name = Constant(f"<{atom.predicate.name}>")
+    match atom.terms:
+        case [subject]:
+            return subject, TYPE, name
+        case [subject, value]:
+            return subject, name, value
+        case [subject, verb, value] if atom.predicate == TRIPLE:
+            return subject, verb, value
+    return None
+
+
+def spelled_triple(fact: Atom) -> Triple:
+    """Of a fact with one or two arguments, or of `TRIPLE`."""
+    subject, verb, value = map(str, as_triple(fact) or ())
+    return subject, verb, value
+
+
+def as_fact(triple: Triple) -> Atom:
+    subject, verb, value = map(Constant, triple)
+    return triple_atom(subject, verb, value)
 
 
 def substitute(terms: Iterable[Term], mapping: Mapping[Variable, Term]) -> tuple[Term, ...]:

@@ -17,6 +17,7 @@ OWL = "http://www.w3.org/2002/07/owl#"
 Prefixes = Mapping[str, str]
 """Namespaces by prefix, without the colon."""
 
+SESAME = "http://www.openrdf.org/schema/sesame#"
 STANDARD_PREFIXES: Prefixes = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(0x20), 0x7F, 0xFFFE, 0xFFFF)} | {

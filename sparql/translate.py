@@ -8,17 +8,16 @@ from rewrite.algebra.describe import DESCRIBED, TRIPLE_COLUMNS
 from rewrite.algebra.infer import bound
 from rewrite.algebra.nodes import Aggregate, Call, Expression, extend, join
 from rewrite.algebra.traverse import matches
-from rewrite.errors import InputError
-from rewrite.logic import TRIPLE, TYPE, Atom, Constant, Term, Variable, variables
+from rewrite.logic import Atom, Constant, Term, Variable, as_triple, variables
 from rewrite.names import Names
-from rewrite.spelling import iri, split_literal
+from rewrite.spelling import split_literal
 from sparql import scope
 from sparql.expressions import Expressions, conjuncts
 from sparql.patterns import Uses, count_uses, read_pattern
 from sparql.tree import Node, ParsedQuery
 from sparql.triples import read_triples
 
-SEMANTICS = ("certain", "w3c")
+SEMANTICS = ("certain", "w3c", "stated")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +44,6 @@ def translate(
     >>> print(type(root).__name__, type(root.child).__name__, *root.child.child.query.answer)
     Project Filter ?x ?n
     """
-    if semantics not in SEMANTICS:
-        raise InputError(f"unknown semantics {semantics!r}", hint=f"use {' or '.join(SEMANTICS)}")
     form, kept = parsed.tree, (*(fixed or ()), *keep)
     query = _Query(parsed, count_uses(form, semantics == "certain", kept), Names(parsed.names), fixed or {}, kept)
     where = join(query.where(form), _row(query.fixed))
@@ -211,6 +208,4 @@ def _is_node(variable: Variable) -> Expression:
 
 
 def _triple(atom: Atom) -> tuple[Variable | Constant, ...]:
-    subject, *rest = (term for term in atom.terms if isinstance(term, Variable | Constant))
-    name = iri(atom.predicate.name)
-    return (subject, *rest) if atom.predicate == TRIPLE else (subject, name, *rest) if rest else (subject, TYPE, name)
+    return tuple(term for term in as_triple(atom) or () if isinstance(term, Variable | Constant))

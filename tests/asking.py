@@ -23,8 +23,8 @@ class Asked:
             self.service.attach(None if data is None else io.StringIO(PROLOGUE + data))
         self.deadline, self.warnings = deadline, []
 
-    def answer(self, text, **options):
-        request = replace(self.service.request(self.warnings.append), deadline=self.deadline)
+    def answer(self, text, semantics=None, **options):
+        request = replace(self.service.request(self.warnings.append, semantics=semantics), deadline=self.deadline)
         return self.service.answer(self.service.read(text, PREFIXES), request, **options)
 
     def rows(self, text, **options):

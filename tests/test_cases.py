@@ -7,6 +7,7 @@ from tests.cases import cases_of, check_case
 TOPICS = [
     "input",
     "operators",
+    "schema",
 ]
 
 # Each must fail, so that it leaves this list once it passes.

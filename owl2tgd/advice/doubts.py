@@ -8,7 +8,9 @@ from weakref import WeakKeyDictionary
 from owl2tgd.knowledge.base import KnowledgeBase
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import vocabulary
-from owl2tgd.ontology.schema import unanswered_vocabulary
+from owl2tgd.schema.expand_direct_types import with_plain_types
+from owl2tgd.schema.expand_expressions import expand_expressions
+from rewrite.algebra.nodes import Among
 from rewrite.logic import TOP, TRIPLE, Constant, Kind, Predicate, Query, Variable
 from rewrite.program import Program, Rule
 from rewrite.spelling import RDF, Prefixes, abbreviate, iri, local_name
@@ -20,14 +22,27 @@ _GAPS: "WeakKeyDictionary[KnowledgeBase, Gaps]" = WeakKeyDictionary()
 _NAMED_AXIOMS = 3
 _SEARCHED_INDIVIDUALS = 5000
 _STANDARD = "http://www.w3.org/"
+_AS_WRITTEN = (
+    "answers may be missing, as a class expression is matched only where it is stated as a type; members are found for "
+    "intersections, unions, enumerations, owl:hasValue, owl:hasSelf, and some values from a class"
+)
 _ROLES = {1: "a class", 2: "a property"}
 
 
-def warn_of_doubts(request: Request, union: Sequence[Query], *, answering: bool) -> None:
+def warn_of_doubts(request: Request, union: Sequence[Query], *, answering: bool, among: Among | None = None) -> None:
     """Unless the query is `answering` now, its rewriting may run on any data."""
-    if request.internal:
+    if request.internal or not request.doubts:
         return
     for message in _doubts(request.base, union, request.all_prefixes, answering):
+        request.warn(message)
+    if request.stated:
+        return
+    expanded = [expand_expressions(with_plain_types(query)) for query in union]
+    if request.base.ontology.is_owl and not all(each.is_whole for each in expanded):
+        request.warn(_AS_WRITTEN)
+    fixed = {variable: values[0] for variable, values in (among or {}).items() if len(values) == 1}
+    asked = [Query(q.answer, tuple(a.substitute(fixed) for a in q.atoms)) for each in expanded for q in each.union]
+    for message in _omissions(request.base, asked, answering):
         request.warn(message)
     if request.method_name != "gs" and (request.method.encoding or request.method.steps or request.on_witness):
         request.warn(f"only gs takes --steps, --encoding and --show-witness, and the method is {request.method_name}")
@@ -43,9 +58,6 @@ def _doubts(base: KnowledgeBase, union: Sequence[Query], prefixes: Prefixes, ans
     names = {term.text: None for atom in atoms for term in atom.terms if isinstance(term, Constant)}
     if answering:
         yield from unknown_names(base, names, prefixes)
-    if words := unanswered_vocabulary(atoms) if base.ontology.is_owl else ():
-        yield f"patterns with {', '.join(words)} match the data only, not the way the ontology's axioms are written"
-    yield from _omissions(base, union, answering)
 
 
 def _omissions(base: KnowledgeBase, union: Sequence[Query], answering: bool) -> Iterator[str]:
@@ -93,7 +105,7 @@ def _is_known(predicate: Predicate, base: KnowledgeBase) -> bool:
     name = iri(predicate.name).text
     if predicate in (TOP, TRIPLE) or name in vocabulary.KNOWN or predicate.name.startswith(RDF):
         return True
-    if any(predicate in each for each in _declared(base)):
+    if any(predicate in each for each in _declared(base)) or base.schema.uses(predicate):
         return True
     return base.has_data and base.predicates() is None and not base.store.unknown([name])
 
@@ -121,11 +133,11 @@ def _unknown_predicate(predicate: Predicate, base: KnowledgeBase, prefixes: Pref
 
 def _missing(names: Collection[str], base: KnowledgeBase) -> list[str]:
     ontology = base.ontology
-    missing = base.store.unknown(names) - vocabulary.KNOWN if names else set()
+    missing = base.store.unknown(names) - vocabulary.KNOWN - {vocabulary.NIL} if names else set()
     if missing:
         missing -= {iri(predicate.name).text for predicate in chain(*_declared(base))}
-        missing -= {triple[0] for triple in ontology.declarations}
-        atoms = chain(ontology.facts, *(tgd.body + tgd.head for tgd in ontology.theory.tgds))
+        missing = {name for name in missing if not base.schema.mentions(name)}
+        atoms = chain(ontology.assertions, *(tgd.body + tgd.head for tgd in ontology.theory.tgds))
         missing -= {str(term) for atom in atoms for term in atom.terms}
     return sorted(missing)
 

@@ -20,13 +20,18 @@ _NODE, _VERB, _OTHER, _GRAPH = (Variable(f"path {what}") for what in ("node", "p
 
 def implied_on_paths(root: Node, dataset: Dataset, request: Request) -> Iterator[tuple[int, str, list[Node]]]:
     """For each path: its place, the warning, and queries of which one has a solution if that is due."""
-    if not any(match.walks and match.certain for match in matches(root)):
-        return
-    if not any(tgd.existentials for tgd in request.base.ontology.theory.tgds):
+
+    def may_meet_implied(walk: Walk) -> bool:
+        verbs = (step.property if isinstance(step, Link) else _VERB for step in steps(walk.path))
+        atoms = (triple_atom(_NODE, verb, _OTHER) for verb in verbs)
+        is_loose = may_be_empty(walk.path) and len(walk.ends) == 2
+        return any(request.base.implies(TRIPLE if is_loose else atom.predicate) for atom in atoms)
+
+    if not any(may_meet_implied(walk) for match in matches(root) if match.certain for walk in match.walks):
         return
     default, named = dataset.graphs
     for match in matches(restrict_matches(spread_graphs(root, default, named))):
-        for walk in match.walks if match.certain else ():
+        for walk in filter(may_meet_implied, match.walks) if match.certain else ():
             path = re.sub("<[^>]*>", lambda found: abbreviate(found[0], request.prefixes), str(walk.path))
             message = (
                 f"the path {path} is followed through named individuals only, but it also leads to implied ones, "

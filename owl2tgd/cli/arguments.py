@@ -23,7 +23,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--method": {"choices": ("auto", "compact", "gs", "ucq"), "default": "auto", "help": "the rewriter"},
     "--encoding": {"choices": ("wide", "reduced", "bits"), "help": "the form of gs's program (default: reduced)"},
     "--steps": {"type": int, "metavar": "N", "help": "the length of the chase sequences that gs considers"},
-    "--semantics": {"choices": ("certain", "w3c"), "default": "certain", "help": "w3c: no variable is existential"},
+    "--semantics": {
+        "choices": ("certain", "w3c", "stated"),
+        "default": "certain",
+        "help": "w3c: no variable is existential; stated: the triples as written, with no inference and no check",
+    },
     "--timeout": {"type": float, "metavar": "SECONDS", "help": "give up after this long, not counting the load"},
     "--no-check": {"dest": "check", "action": "store_false", "help": "skip the consistency check"},
     "--profile": {"choices": ("ql", "dl-lite"), "default": "ql", "help": "dl-lite: also ⊓ on the left, and keys"},

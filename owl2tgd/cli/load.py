@@ -5,7 +5,7 @@ from contextlib import closing
 
 from owl2tgd.cli.console import Console
 from owl2tgd.files.sources import documents
-from owl2tgd.ontology.schema import schema_vocabulary
+from owl2tgd.ontology.vocabulary import schema_vocabulary
 from owl2tgd.stores import open_store
 
 

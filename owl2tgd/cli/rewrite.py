@@ -17,7 +17,7 @@ def run(arguments: Namespace, console: Console) -> int:
     service = open_service(arguments, console, with_data=False)
     question = read_query(service, arguments.query)
     request, started = service.request(), time.perf_counter()
-    rewriting = Rewriting(question, request, arguments.semantics)
+    rewriting = Rewriting(question, request)
     seconds = time.perf_counter() - started
     console.phase(f"rewrote the query by {request.method_name}")
     writers = {"datalog": rewriting.to_datalog, "sparql": rewriting.to_sparql, "fo": rewriting.to_fo}

@@ -9,9 +9,8 @@ from owl2tgd import __version__
 from owl2tgd.consistency.clashes import find_clashes
 from owl2tgd.consistency.violation import Violation, violation
 from owl2tgd.errors import InconsistentError
-from owl2tgd.knowledge.programs import store_program
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.run import certain_answers, run_program
+from owl2tgd.knowledge.run import certain_answers, run_program, store_program
 from owl2tgd.ontology import Ontology
 from rewrite.logic import Constraint, Query, Theory
 from rewrite.spelling import literal

@@ -55,4 +55,4 @@ def check_program(request: Request, *, flat: bool = False) -> Program:
             raise LimitError(f"the flat union has over {MAX_MEMBERS:,} members; print it factored, with --to datalog")
     rules = tuple(replace(r, head=_GOAL(*r.head.terms)) if r.head.predicate == program.goal else r for r in rules)
     program = Program(rules, _GOAL, ("axiom",), program.warnings)
-    return with_own_facts(ontology, inline(program) if flat else program)
+    return with_own_facts(request, inline(program) if flat else program)

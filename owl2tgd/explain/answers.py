@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from owl2tgd.advice.doubts import unknown_names
+from owl2tgd.errors import InputError
 from owl2tgd.explain.diagnose import diagnose
 from owl2tgd.explain.explanation import Dropped, Explanation, Finding
 from owl2tgd.explain.prove import Prover
@@ -26,7 +27,6 @@ def explain(
     query: str | Question,
     answer: Mapping[str, str] | None = None,
     *,
-    semantics: str | None = None,
     most: int = FEW,
 ) -> list[Explanation]:
     """One for each of the first answers with those values, or one that says why there is none.
@@ -39,12 +39,13 @@ def explain(
     request = replace(request, method=Method(steps=request.method.steps), prefixes=own, on_witness=None)
     wording = Wording({**base.prefixes, **own}, base.ontology.is_owl)
     given = read_tuple(answer or {}, wording.prefixes, wording.is_owl)
-    semantics = service.changed(semantics=semantics).semantics
+    if request.stated:
+        raise InputError("under the semantics stated nothing is inferred, so there is nothing to explain")
     service.require_consistent(request)
     if isinstance(question, ParsedQuery):
-        found = solve_sparql(question, given, request, semantics, most)
+        found = solve_sparql(question, given, request, most)
     else:
-        found = solve_union(question, given, request, semantics, most)
+        found = solve_union(question, given, request, most)
     if not found.solutions:
         return [_why_not(found, request, wording)]
     prover, explanations = Prover(request, found.graphs), []

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rewrite.deadline import Deadline
 from rewrite.graphs import connected_parts
-from rewrite.logic import INDIVIDUAL, TRIPLE, TYPE, Atom, Constant, Kind, Number, Predicate, Term, Variable
+from rewrite.logic import INDIVIDUAL, TRIPLE, TYPE, Atom, Constant, Number, Predicate, Term, Variable
 from rewrite.plan.resolve import reads
-from rewrite.spelling import iri
 
 Match = dict[Variable, Term]
 Conjunction = tuple[Atom, ...]
@@ -33,20 +32,10 @@ def parts(atoms: Iterable[Atom]) -> list[Conjunction]:
     return [tuple(listed[position] for position in sorted(group)) for group in groups]
 
 
-def as_triple(atom: Atom) -> Atom | None:
-    """The atom as `TRIPLE` has it, if it is one that data may have and its arity is 1 or 2."""
-    if atom.predicate == TRIPLE:
-        return atom
-    if atom.predicate.kind is not Kind.STORED or len(atom.terms) not in (1, 2):
-        return None
-    subject, name = atom.terms[0], iri(atom.predicate.name)
-    return TRIPLE(subject, name, atom.terms[1]) if atom.terms[1:] else TRIPLE(subject, TYPE, name)
-
-
 def from_triple(atom: Atom) -> Atom:
     """An atom of `TRIPLE` with the property or class that it names as its predicate. Any other stays as it is.
 
-    >>> print(from_triple(TRIPLE(Variable("x"), TYPE, iri("urn:Cat"))))
+    >>> print(from_triple(TRIPLE(Variable("x"), TYPE, Constant("<urn:Cat>"))))
     urn:Cat(?x)
     """
     if atom.predicate != TRIPLE:

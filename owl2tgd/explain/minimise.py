@@ -16,10 +16,10 @@ from owl2tgd.explain.search import Failure, refutes, search
 from owl2tgd.stores import open_store
 from owl2tgd.stores.store import Store
 from rewrite.deadline import Deadline
-from rewrite.logic import Atom, Origin, Theory
+from rewrite.logic import Atom, Origin, Theory, spelled_triple
 from rewrite.methods import Method, Rewriter
 from rewrite.plan import plan
-from rewrite.plan.add_facts import add_facts
+from rewrite.plan.add_facts import add_facts, add_triples
 from rewrite.plan.restrict_answers import restrict_answers
 
 MOST_ATOMS = 100_000
@@ -152,7 +152,7 @@ class _Trials:
             self._deadline.check()
             return Failure.GAVE_UP
         program = restrict_answers(program, {position: [value] for position, value in enumerate(claim.row)})
-        program = plan(add_facts(add_facts(program, schema, individuals=False), facts))
+        program = plan(add_facts(add_triples(program, list(map(spelled_triple, schema))), facts))
         return None if list(self._empty_store.select(program, deadline=self._deadline)) else Failure.REFUTED
 
     @cached_property

@@ -6,19 +6,18 @@ from dataclasses import replace
 from owl2tgd.explain.claim import Claim
 from owl2tgd.explain.explanation import Explanation
 from owl2tgd.explain.gather_facts import read_all, read_near, trace
-from owl2tgd.explain.match import as_triple, unify
 from owl2tgd.explain.minimise import Justification, is_provable, justify
 from owl2tgd.explain.present import present
 from owl2tgd.explain.rulebook import Rulebook
 from owl2tgd.explain.wording import Wording, listed
-from owl2tgd.knowledge.programs import store_program
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.run import certain_answers
+from owl2tgd.knowledge.run import certain_answers, store_program, with_schema
 from owl2tgd.ontology import prepare
-from rewrite.algebra.nodes import Graphs
-from rewrite.logic import Atom, Constant, Predicate, Query, Tgd, Variable
+from owl2tgd.schema.mirror_same_as import SAME_AS, SYMMETRY
+from rewrite.algebra.nodes import Graphs, Match
+from rewrite.logic import TRIPLE, Atom, Constant, Predicate, Query, Tgd, Variable, as_fact
 from rewrite.program import Program
-from rewrite.spelling import OWL, RDFS
+from rewrite.spelling import OWL, RDFS, SESAME
 
 X, Y = Constant("_:supposed x"), Constant("_:supposed y")
 """Individuals of which nothing is known. No data can have them, as a label holds no space."""
@@ -34,11 +33,16 @@ class Prover:
         self._programs: dict[tuple[Query, ...], Program] = {}
 
     def explain(self, heading: Explanation, claim: Claim, wording: Wording) -> Explanation:
-        facts, schema = self.facts(claim), self._schema_facts(claim)
-        prepared = tuple(prepare(self._ontology, query) for query in claim.union)
-        if prepared != claim.union:
+        facts = self.facts(claim)
+        if any(prepare(self._ontology, query) != query for query in claim.union):
             note = "A property that holds between all individuals asks only that they exist, and no axiom is cited."
-            heading, claim = replace(heading, notes=(note, *heading.notes)), replace(claim, union=prepared)
+            heading = replace(heading, notes=(note, *heading.notes))
+        if any(atom.predicate in (SAME_AS, TRIPLE) for query in claim.union for atom in query.atoms):
+            claim = replace(claim, rules=(*claim.rules, *[SYMMETRY] * self.request.base.schema.entails))
+        given = zip(claim.union[0].answer, claim.row, strict=True) if not claim.union[1:] else ()
+        among = {term: (value,) for term, value in given if isinstance(term, Variable)}
+        union, triples = with_schema(self.request, claim.union, Match(claim.union[0], among=among))
+        claim, schema = replace(claim, union=tuple(union)), list(map(as_fact, triples))
         return self.explain_from(heading, claim, facts, wording, schema) or self.unproved(heading)
 
     def unproved(self, heading: Explanation) -> Explanation:
@@ -84,12 +88,6 @@ class Prover:
     def justify(self, claim: Claim, facts: Sequence[Atom] = (), schema: Sequence[Atom] = ()) -> Justification | None:
         return justify(claim, facts, schema, self.rulebook, self.request.deadline)
 
-    def _schema_facts(self, claim: Claim) -> list[Atom]:
-        wanted = [triple.terms for atoms, _ in claim.goals() for atom in atoms if (triple := as_triple(atom))]
-        facts = self.request.base.schema.facts(atom for query in claim.union for atom in query.atoms)
-        triples = ((fact, as_triple(fact)) for fact in facts)
-        return [fact for fact, t in triples if t and any(unify(terms, t.terms) is not None for terms in wanted)]
-
     def _axioms_behind(self, fact: Atom) -> list[str] | None:
         """A minimal set for each inclusion that the statement about the schema makes, if it makes any."""
         axioms: list[str] = []
@@ -102,13 +100,15 @@ class Prover:
 
 
 def _inclusions(fact: Atom) -> Iterator[tuple[Atom, Atom]]:
-    if len(fact.terms) != 2:
+    if len(fact.terms) != 2 or any(str(term)[0] != "<" for term in fact.terms):
         return
     one, other = (str(term)[1:-1] for term in fact.terms)
     classes = Predicate(one, 1)(X), Predicate(other, 1)(X)
     pair, same, inverse = Predicate(one, 2)(X, Y), Predicate(other, 2)(X, Y), Predicate(other, 2)(Y, X)
     yield from {
         RDFS + "subClassOf": [classes],
+        SESAME + "directSubClassOf": [classes],
+        SESAME + "directSubPropertyOf": [(pair, same)],
         OWL + "equivalentClass": [classes, (classes[1], classes[0])],
         RDFS + "subPropertyOf": [(pair, same)],
         OWL + "equivalentProperty": [(pair, same), (same, pair)],

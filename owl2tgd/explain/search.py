@@ -5,10 +5,24 @@ from enum import Enum, auto
 from itertools import count
 
 from owl2tgd.explain.claim import Birth, Claim, Inference, Proof, needed
-from owl2tgd.explain.match import Conjunction, Index, Match, as_triple, unify
+from owl2tgd.explain.match import Conjunction, Index, Match, unify
 from owl2tgd.explain.rulebook import individuals, spells_out
 from rewrite.deadline import Deadline
-from rewrite.logic import INDIVIDUAL, TOP, TRIPLE, Atom, Number, Predicate, Term, Tgd, Theory, Variable, variables
+from rewrite.logic import (
+    INDIVIDUAL,
+    TOP,
+    TRIPLE,
+    Atom,
+    Kind,
+    Number,
+    Predicate,
+    Term,
+    Tgd,
+    Theory,
+    Variable,
+    as_triple,
+    variables,
+)
 from rewrite.plan.resolve import reads
 from rewrite.sorts import split_head, value_nulls
 
@@ -154,6 +168,7 @@ class _Model:
         self.inferences[atom] = inference
         self.index.add(atom)
         self.unused.append(atom)
-        if self._with_triples and atom.predicate != TOP and (triple := as_triple(atom)):
-            self._add(triple, Inference(None, (atom,)))
+        is_stored = atom.predicate != TOP and atom.predicate.kind is Kind.STORED
+        if self._with_triples and is_stored and (terms := as_triple(atom)):
+            self._add(TRIPLE(*terms), Inference(None, (atom,)))
         return True

@@ -14,15 +14,17 @@ from owl2tgd.evaluate import check_query, solutions
 from owl2tgd.explain.claim import Claim
 from owl2tgd.explain.wording import listed
 from owl2tgd.knowledge.dataset import select_dataset
+from owl2tgd.knowledge.interpret import interpret
+from owl2tgd.knowledge.question import require_certain
 from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.run import certain_answers
+from owl2tgd.schema.expand_direct_types import with_plain_types
 from rewrite.algebra import nodes as n
 from rewrite.algebra.infer import bound
 from rewrite.algebra.nodes import Graphs, Match
 from rewrite.algebra.traverse import inputs
 from rewrite.logic import Cells, Constant, Query, Variable, variables
 from sparql.scope import is_grouped, projected
-from sparql.translate import translate
 from sparql.tree import Node, ParsedQuery
 
 Values = Mapping[Variable, Constant]
@@ -56,9 +58,8 @@ class Found:
     graphs: Graphs = None
 
 
-def solve_union(union: Sequence[Query], given: Values, request: Request, semantics: str, most: int) -> Found:
-    if semantics != "certain":
-        raise InputError(f"the semantics {semantics} is for SPARQL, and a DLGP query has its certain answers only")
+def solve_union(union: Sequence[Query], given: Values, request: Request, most: int) -> Found:
+    require_certain(request.semantics)
     columns = union[0].answer
     shown = [term for term in dict.fromkeys(columns) if isinstance(term, Variable)]
     _require_among(given, shown, "answer variable")
@@ -76,14 +77,14 @@ def solve_union(union: Sequence[Query], given: Values, request: Request, semanti
     return Found(claims[:most], len(rows) > most, patterns, given, len(given) == len(shown), unproved)
 
 
-def solve_sparql(parsed: ParsedQuery, given: Values, request: Request, semantics: str, most: int) -> Found:
+def solve_sparql(parsed: ParsedQuery, given: Values, request: Request, most: int) -> Found:
     form = parsed.tree
     if (group := form.find("group")) is None:
         raise InputError("the query has no WHERE clause, so there is no match to explain")
     written = list({node.variable: None for node in form.walk() if node.kind == "var"})
     _require_among(given, written, "variable")
     check_query(parsed, request)
-    query = translate(parsed, semantics, keep=given)
+    query = interpret(parsed, request, keep=given)
     scope = bound(query.where)
     ignored = [variable for variable in given if variable not in scope]
     given = {variable: value for variable, value in given.items() if variable in scope}
@@ -111,7 +112,8 @@ def solve_sparql(parsed: ParsedQuery, given: Values, request: Request, semantics
     alternatives = [each.query for each in patterns if roles[each] == "alternative"]
     queries = [_conjoin([each.query for each in required]), *alternatives]
     unproved = [*_inside(form, group), *["the property path"] * any(each.walks for each in patterns)]
-    tried = [(each, given) for each in queries]
+    unproved += ["the types being direct"] * any(with_plain_types(each) != each for each in queries)
+    tried = [(with_plain_types(each), given) for each in queries]
     return Found(claims, len(first) > most, tried, given, is_whole, unproved, unapplied, graphs)
 
 
@@ -170,7 +172,7 @@ def _claim(
 ) -> Claim:
     matched, named = [], dict(values)
     for pattern in patterns:
-        query = pattern.query
+        query = with_plain_types(pattern.query)
         if pattern in required and set(query.answer) <= set(values):
             matched.append(query)
         elif set(pattern.visible) <= set(values):

@@ -14,6 +14,7 @@ from owl2tgd.files.catalog import PROTEGE_CATALOG, Catalog, bare, local_path
 from owl2tgd.files.document import Document
 from owl2tgd.files.rdf import Notes, read_triples
 from owl2tgd.files.sources import Source, documents, looks_readable
+from rewrite.logic import Triple
 from rewrite.spelling import OWL, RDF, RDFS, XSD, Prefixes
 
 _TYPE, _ONTOLOGY, _IMPORTS, _VERSION = f"<{RDF}type>", f"<{OWL}Ontology>", f"<{OWL}imports>", f"<{OWL}versionIRI>"
@@ -29,10 +30,14 @@ class Part:
     """One document of an ontology."""
 
     document: Document
-    triples: list[tuple[str, str, str]]
+    graphs: dict[str | None, list[Triple]]
     prefixes: Prefixes
     unconverted: list[tuple[str, str]]
     """The kind and text of each axiom that was read but has no triples."""
+
+    @property
+    def triples(self) -> list[Triple]:
+        return list(chain.from_iterable(self.graphs.values()))
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,8 +82,8 @@ def read_closure(
 
 def _read(document: Document, enough: int | None = None) -> Part:
     notes = Notes()
-    triples = read_triples(document, notes, enough)
-    return Part(document, triples, notes.prefixes, notes.unconverted)
+    graphs = read_triples(document, notes, enough)
+    return Part(document, graphs, notes.prefixes, notes.unconverted)
 
 
 def _names(part: Part) -> set[str]:

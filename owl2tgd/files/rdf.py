@@ -9,6 +9,7 @@ from owl2tgd.files import limits
 from owl2tgd.files.document import Document, check_size
 from owl2tgd.files.nesting import token_too_long
 from owl2tgd.files.syntax import Syntax
+from rewrite.logic import Triple
 
 
 @dataclass(slots=True)
@@ -25,20 +26,21 @@ def read_nquads(document: Document, notes: Notes | None = None) -> Iterator[byte
     return filter(None, _read_unnoted(document) if notes is None else _read_noted(document, notes))
 
 
-def read_triples(document: Document, notes: Notes, enough: int | None = None) -> list[tuple[str, str, str]]:
-    """The spellings of all statements, or of `enough` from the start, without their graphs."""
+def read_triples(document: Document, notes: Notes, enough: int | None = None) -> dict[str | None, list[Triple]]:
+    """The spellings of all statements, or of `enough` from the start, by their graph. `None` is the default graph."""
     check_size(document.name, document.size, limits.ONTOLOGY_BYTES)
-    triples: list[tuple[str, str, str]] = []
+    graphs: dict[str | None, list[Triple]] = {None: []}
     shared = {}.setdefault  # type: ignore[var-annotated]
     for block in read_nquads(document, notes):
         for line in block.decode().split(" .\n")[:-1]:
             subject, predicate, value = line.split(" ", 2)
-            if (graph := value.find(" ", value.rfind('"') + 1)) > 0:
-                value = value[:graph]
+            triples = graphs[None]
+            if (end := value.find(" ", value.rfind('"') + 1)) > 0:
+                value, triples = value[:end], graphs.setdefault(value[end + 1 :], [])
             triples.append((shared(subject, subject), shared(predicate, predicate), shared(value, value)))
-        if enough is not None and len(triples) >= enough:
+        if enough is not None and sum(map(len, graphs.values())) >= enough:
             break
-    return triples
+    return graphs
 
 
 def _read_unnoted(document: Document) -> Iterator[bytes]:

@@ -1,16 +1,18 @@
 """What lasts from query to query: the ontology, its rewriter, and the store with the data."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 
 from owl2tgd.files.sources import Source, documents
 from owl2tgd.knowledge.unread_imports import unread_imports
 from owl2tgd.ontology import Ontology
-from owl2tgd.ontology.schema import Schema, schema_vocabulary
+from owl2tgd.ontology.graphs import grouped, reach
+from owl2tgd.ontology.vocabulary import schema_vocabulary, spell
+from owl2tgd.schema.graph import Schema
 from owl2tgd.stores import open_store
 from owl2tgd.stores.store import Progress, Store
-from rewrite.logic import Atom, Predicate
+from rewrite.logic import TOP, TRIPLE, Atom, Predicate, spelled_triple
 from rewrite.methods import Rewriter
 from rewrite.spelling import STANDARD_PREFIXES
 
@@ -38,7 +40,7 @@ class KnowledgeBase:
     def store(self) -> Store:
         """Without data, it is opened only when a query is to be answered."""
         store = open_store()
-        store.load([], self.ontology.assertions)
+        store.load([], self.ontology.stated)
         return store
 
     def attach(
@@ -60,7 +62,7 @@ class KnowledgeBase:
         if files:
             store = open_store(db, write=True, layout=layout, mapping=mapping)
             try:
-                store.load(files, () if self.is_external else self.ontology.assertions, progress)
+                store.load(files, () if self.is_external else self.ontology.stated, progress)
             except BaseException:
                 store.close()
                 raise
@@ -82,7 +84,44 @@ class KnowledgeBase:
     def predicates(self) -> frozenset[Predicate] | None:
         """Those that have facts in the data or the ontology, or `None` if the store cannot tell."""
         stored = self.store.predicates()
-        return stored if stored is None or not self.is_external else stored | self._asserted
+        return stored if stored is None else stored | self._asserted
+
+    def classes(self) -> frozenset[str] | None:
+        """The spellings of those that have members in the data but are not the ontology's, if the store can tell."""
+        if (stored := self.store.predicates()) is None:
+            return None
+        return frozenset(spell(each) for each in stored - self.ontology.classes if each.arity == 1)
+
+    def graphs(self) -> list[str]:
+        """The names of those of the store and of the ontology."""
+        return sorted({*self.store.graphs(), *filter(None, self.ontology.graphs)})
+
+    def own_facts(self, graphs: Collection[str] | None, *, stated: bool) -> Sequence[Atom]:
+        """The ontology's facts in those graphs. Unless they count as `stated`, its default graph is part of each."""
+        ontology = self.ontology
+        facts, implied = ontology.stated, () if stated else ontology.implied
+        if graphs is not None and (stated or ontology.graphs):
+            held = [ontology.graphs[name] for name in (*graphs, *[None] * (not stated)) if name in ontology.graphs]
+            facts = tuple(
+                fact for fact in (facts if held else ()) if any(spelled_triple(fact) in each for each in held)
+            )
+        return facts + implied
+
+    def implies(self, predicate: Predicate) -> bool:
+        """Whether the class or property may hold of an individual that the ontology only implies."""
+        return predicate in self._of_implied or (predicate in (TOP, TRIPLE) and bool(self._of_implied))
+
+    @cached_property
+    def _of_implied(self) -> set[Predicate]:
+        tgds = self.ontology.theory.tgds
+        edges = grouped((read.predicate, atom.predicate) for tgd in tgds for read in tgd.body for atom in tgd.head)
+        return set(reach((atom.predicate for tgd in tgds if tgd.existentials for atom in tgd.head), edges))
+
+    @cached_property
+    def unstored_facts(self) -> list[Atom]:
+        """What a store in memory lacks of the ontology's facts. It knows the individuals that it has facts about."""
+        known = {term for fact in self.ontology.stated for term in fact.terms} if self.ontology.implied else ()
+        return [fact for fact in self.ontology.implied if fact.predicate != TOP or fact.terms[0] not in known]
 
     @cached_property
     def _asserted(self) -> frozenset[Predicate]:

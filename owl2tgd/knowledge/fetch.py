@@ -16,13 +16,13 @@ def fetch_match(request: Request, match: n.Match) -> n.Values:
 
 def _rows(request: Request, match: n.Match) -> list[Row]:
     if lists_graphs(match):
-        stored = request.base.store.graphs()
+        stored = request.base.graphs()
         return [(name,) for name in stored] if match.columns else [()] * (str(match.query.atoms[0].terms[0]) in stored)
     if not match.graph:
         return list(certain_answers(request, match.query, graphs=match.graphs, limit=match.limit, among=match.among))
     among, rows = dict(match.among), []
     wanted = among.pop(match.graph, None)
-    for name in request.base.store.graphs() if match.graphs is None else match.graphs:
+    for name in request.base.graphs() if match.graphs is None else match.graphs:
         if wanted is None or Constant(name) in wanted:
             rows += [(*row, name) for row in _rows(request, replace(match, graph=None, graphs=(name,), among=among))]
     return rows

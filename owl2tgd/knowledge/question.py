@@ -50,6 +50,12 @@ def read_question(
     return _read_union(text, file or "query", base, warn, declared or {})
 
 
+def require_certain(semantics: str) -> None:
+    """For a DLGP query."""
+    if semantics == "w3c":
+        raise InputError(f"the semantics {semantics} is for SPARQL, and a DLGP query has its certain answers only")
+
+
 def _read_union(text: str, file: str, base: KnowledgeBase, warn: Warn, declared: Prefixes) -> tuple[Query, ...]:
     from rewrite.dlgp import read_union
 
@@ -57,6 +63,6 @@ def _read_union(text: str, file: str, base: KnowledgeBase, warn: Warn, declared:
     known = base.ontology.theory
     given = {rule.origin.axiom for rules in (theory.tgds, theory.constraints, theory.keys) for rule in rules}
     given -= {rule.origin.axiom for rules in (known.tgds, known.constraints, known.keys) for rule in rules}
-    if given or not set(facts) <= set(base.ontology.facts):
+    if given or not set(facts) <= set(base.ontology.assertions):
         warn(f"{file}: only its queries are read; give the file as ontology or data too, for its rules and facts")
     return queries

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from owl2tgd.knowledge.base import KnowledgeBase, Warn
+from owl2tgd.schema.name_hidden import hidden_names
 from rewrite.deadline import NEVER, Deadline
 from rewrite.logic import Atom
 from rewrite.methods import Method
@@ -18,10 +19,13 @@ class Request:
     report: Warn
     method: Method = field(default_factory=Method)
     deadline: Deadline = NEVER
+    semantics: str = "certain"
     prefixes: Prefixes = field(default_factory=dict)
     """The query's own, for messages."""
     on_witness: Callable[[str], None] | None = None
     internal: bool = False
+    doubts: bool = True
+    """Whether it is worth the time to look for what to warn of."""
     from_values: list[list[Atom]] = field(default_factory=list)
     """Empty until the facts that the values of literals imply have been found in a user's store."""
     sees_values: bool = True
@@ -34,8 +38,17 @@ class Request:
             self.report(message)
 
     @property
+    def stated(self) -> bool:
+        """Whether the triples count as they are written, and nothing is entailed."""
+        return self.semantics == "stated"
+
+    @property
     def method_name(self) -> str:
-        return self.base.rewriter.choose(self.method).name
+        return "stated" if self.stated else self.base.rewriter.choose(self.method).name
+
+    @property
+    def hidden(self) -> frozenset[str]:
+        return frozenset() if self.stated else hidden_names(self.base.ontology)
 
     @property
     def all_prefixes(self) -> Prefixes:
@@ -47,4 +60,4 @@ class Request:
 
     def quiet(self) -> "Request":
         """The request for parts of a query whose warnings have been given."""
-        return replace(self, report=lambda _: None, warned=set())
+        return replace(self, report=lambda _: None, warned=set(), doubts=False)

@@ -1,18 +1,23 @@
 """A program or a conjunctive query to its rows, over the data and the facts that the store lacks."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from owl2tgd.knowledge.programs import store_program
+from owl2tgd.errors import InputError
+from owl2tgd.knowledge.programs import ANYWHERE, meaning, program_over, schema_triples
 from owl2tgd.knowledge.request import Request
-from rewrite.algebra.nodes import Among, Graphs
-from rewrite.logic import TRIPLE, Atom, Kind, Predicate, Query, Row, Variable
+from owl2tgd.ontology import prepare
+from rewrite.algebra.nodes import Among, Graphs, Match
+from rewrite.logic import TRIPLE, Atom, Constant, Kind, Predicate, Query, Row, Triple, Variable
+from rewrite.methods import Method
 from rewrite.plan import plan
 from rewrite.plan.add_facts import add_facts
 from rewrite.plan.restrict_answers import restrict_answers
 from rewrite.program import Program, Rule
+
+_MOST_FETCHED = 10_000
 
 
 def certain_answers(
@@ -25,38 +30,87 @@ def certain_answers(
 ) -> Iterator[Row]:
     """The answers to a query or a union, each once."""
     union = [query] if isinstance(query, Query) else query
-    allowed = {union[0].answer.index(variable): values for variable, values in (among or {}).items()}
-    program = store_program(request, union)
-    if request.method_name == "gs":
-        texts = {position: {value.text for value in values} for position, values in allowed.items()}
-        rows = _solve(request, program, graphs)
-        return islice((row for row in rows if all(row[at] in texts[at] for at in texts)), limit)
-    if request.base.is_endpoint and request.method_name == "compact":
-        from sparql.write.unfold import prepare
+    # The other members of a union name their columns in their own way.
+    match = Match(union[0], graphs=graphs, among={} if union[1:] else among or {})
+    return _answers(request, *with_schema(request, union, match), _places(union[0], among or {}), graphs, limit)
 
-        program = prepare(program, lambda: store_program(request, union, stacked=True)).program
-    return run_program(request, restrict_answers(program, allowed), graphs=graphs, limit=limit)
+
+def store_program(
+    request: Request, union: Sequence[Query], match: Match = ANYWHERE, *, packed: bool = False
+) -> Program:
+    """A program that leaves out the predicates which this store lacks."""
+    return program_over(request, *with_schema(request, union, match), request.base.predicates(), packed=packed)
+
+
+def with_schema(request: Request, union: Sequence[Query], match: Match) -> tuple[list[Query], list[Triple]]:
+    """What the union means, and the triples of the schema that this can use."""
+    base, stored = request.base, request.base.predicates()
+
+    def values(query: Query, among: Among, triples: Collection[Triple]) -> set[str] | None:
+        own = replace(request.quiet(), method=Method(steps=request.method.steps))
+        asked = [query] if request.stated else [prepare(base.ontology, query)]
+        limit = _MOST_FETCHED if base.is_endpoint else None
+        try:
+            # All the data holds whatever one of its graphs does.
+            rows = list(_answers(own, asked, triples, _places(query, among), None, limit))
+        except InputError:  # Not every method takes these atoms together.
+            return None
+        return None if len(rows) == limit else {row[0] for row in rows}
+
+    union = meaning(request, union, lambda predicate: stored is None or predicate in stored)
+    return union, schema_triples(request, union, match, is_spelled=base.is_endpoint, values=values)
 
 
 def run_program(
     request: Request, program: Program, *, graphs: Graphs = None, limit: int | None = None
 ) -> Iterator[Row]:
-    program = add_facts(program, lacking_facts(request, program, graphs))
-    program = program if request.base.is_endpoint else plan(program)
+    is_sql = not request.base.is_endpoint
+    program = add_facts(program, lacking_facts(request, program, graphs), packed=is_sql)
+    program = plan(program) if is_sql else program
     return request.base.store.select(program, graphs=graphs, limit=limit, deadline=request.deadline)
 
 
 def lacking_facts(request: Request, program: Program, graphs: Graphs) -> list[Atom]:
-    """The facts that hold in those graphs, and are not stored there. The ontology's own hold in every graph."""
+    """The facts that hold in those graphs, and are not stored there."""
     base = request.base
-    own = base.ontology.assertions if base.is_external or graphs is not None else ()
+    if base.is_external or graphs is not None:
+        own = base.own_facts(graphs, stated=request.stated)
+    else:
+        own = () if request.stated else base.unstored_facts
     return [*own, *_value_facts(request, program, graphs)]
+
+
+def _places(query: Query, among: Among) -> dict[int, Sequence[Constant]]:
+    return {query.answer.index(variable): values for variable, values in among.items()}
+
+
+def _answers(
+    request: Request,
+    union: Sequence[Query],
+    triples: Collection[Triple],
+    allowed: Mapping[int, Sequence[Constant]],
+    graphs: Graphs,
+    limit: int | None,
+) -> Iterator[Row]:
+    base, method = request.base, request.method_name
+    write = partial(program_over, request, union, triples, base.predicates())
+    program = write(packed=method != "gs" and not base.is_endpoint)
+    if method == "gs":
+        texts = {position: {value.text for value in values} for position, values in allowed.items()}
+        rows = _solve(request, program, graphs)
+        return islice((row for row in rows if all(row[at] in texts[at] for at in texts)), limit)
+    if base.is_endpoint and method == "compact":
+        from sparql.write import unfold
+
+        program = unfold.prepare(program, partial(write, stacked=True)).program
+    return run_program(request, restrict_answers(program, allowed), graphs=graphs, limit=limit)
 
 
 def _value_facts(request: Request, program: Program, graphs: Graphs) -> list[Atom]:
     """What the literals of those graphs imply, if the program reads it. A user's store may change in between."""
     base, tests = request.base, request.base.ontology.value_tests
-    if not (tests and request.sees_values) or {TRIPLE, *(test.passed for test in tests)}.isdisjoint(program.stored()):
+    passed = {TRIPLE, *(test.passed for test in tests)}
+    if not (tests and request.sees_values) or request.stated or passed.isdisjoint(program.stored()):
         return []
     found = [] if graphs is not None else request.from_values if base.is_external else base.from_values
     if not found:

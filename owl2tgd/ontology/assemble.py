@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Sequence
 from functools import cache
 from heapq import nsmallest
+from itertools import filterfalse
 
 from owl2tgd.files.imports import Closure
 from owl2tgd.ontology import axioms as ax
 from owl2tgd.ontology import vocabulary as v
-from owl2tgd.ontology.expressions import Namer, Role
+from owl2tgd.ontology.expressions import Namer
 from owl2tgd.ontology.graphs import grouped, reach
 from owl2tgd.ontology.losses import Effect, Loss, Reason
 from owl2tgd.ontology.ontology import Ontology
-from owl2tgd.ontology.parse_triples import Parsed, Triple, parse_triples
+from owl2tgd.ontology.parse_triples import Parsed, parse_triples
 from owl2tgd.ontology.ranges import DataRange, Ranges, X, Y, bounding_space
 from owl2tgd.ontology.report import EXAMPLES, Entry, Group, Report, Status
 from owl2tgd.ontology.rules import AUXILIARY, EMPTY, Rules
@@ -19,7 +20,7 @@ from owl2tgd.ontology.signature import Signature, find_signature
 from owl2tgd.ontology.top_properties import spread_top
 from owl2tgd.ontology.translate_axioms import translate_axioms
 from owl2tgd.ontology.vocabulary import owl
-from rewrite.logic import TOP, TRIPLE, Atom, Constant, Constraint, Kind, Origin, Predicate, Theory
+from rewrite.logic import TOP, Atom, Constant, Constraint, Kind, Origin, Predicate, Theory, Triple, as_fact
 from rewrite.spelling import STANDARD_PREFIXES, abbreviate
 
 _INDIVIDUAL = owl("NamedIndividual")
@@ -28,7 +29,8 @@ _INDIVIDUAL = owl("NamedIndividual")
 def assemble(closure: Closure, *, horn: bool) -> Ontology:
     prefixes = {**STANDARD_PREFIXES, **closure.prefixes}
     name = cache(lambda spelling: abbreviate(spelling, prefixes))
-    parsed = parse_triples({t: part.document.name for part in closure.parts[::-1] for t in part.triples}, name)
+    files = {triple: part.document.name for part in closure.parts[::-1] for triple in part.triples}
+    parsed = parse_triples(files, name)
     signature = find_signature(parsed)
     rules, entries = translate_axioms(parsed.axioms, signature, name, horn=horn)
     lost = (Loss(Reason.UNCONVERTED, effect=Effect.ANYTHING),)
@@ -39,8 +41,9 @@ def assemble(closure: Closure, *, horn: bool) -> Ontology:
     auxiliary = _define_auxiliaries(rules)
     rules.name_individuals(sorted(subject for subject, _, kind in parsed.declarations if kind == _INDIVIDUAL))
     stated, notes = _split_assertions(parsed, signature, rules.facts)
-    assertions = tuple(dict.fromkeys([*map(_fact, stated), *rules.facts]))
-    theory, universal = spread_top(_theory(rules, assertions, name))
+    facts = dict.fromkeys(map(as_fact, stated))
+    implied = tuple(fact for fact in dict.fromkeys(rules.facts) if fact not in facts)
+    theory, universal = spread_top(_theory(rules, (*facts, *implied), name))
     plain = [
         _group(Status.USED, "assertion", stated, name),
         _group(Status.USED, "annotation, which queries can match", notes, name),
@@ -50,13 +53,15 @@ def assemble(closure: Closure, *, horn: bool) -> Ontology:
     ]
     return Ontology(
         theory,
-        assertions,
+        tuple(facts),
         prefixes,
         frozenset(map(v.unary, signature.classes)),
         frozenset(map(v.binary, signature.properties)),
         Report(entries, plain, theory, tuple(rules.value_tests)),
         tuple(closure.warnings),
-        annotations=tuple(map(_fact, notes + _about_annotation_properties(parsed, signature))),
+        implied=implied,
+        triples=tuple(filterfalse(set(stated).__contains__, files)),
+        graphs=_graphs(closure),
         annotation_properties=frozenset(map(v.binary, filter(signature.is_annotation, signature.properties))),
         datatypes={datatype: bounding_space(datatype, signature.definitions)[0] for datatype in signature.datatypes},
         universal=universal,
@@ -117,36 +122,18 @@ def _split_assertions(parsed: Parsed, signature: Signature, facts: Iterable[Atom
     return stated, notes
 
 
-def _about_annotation_properties(parsed: Parsed, signature: Signature) -> list[Triple]:
-    """Their axioms entail no others, but queries can match them."""
-    triples = []
-    for axiom in parsed.axioms:
-        match axiom:
-            case ax.SubProperty(role, Role(value)):
-                verb = "subPropertyOf"
-            case ax.Domain(role, str(value)) | ax.Range(role, str(value)):
-                verb = type(axiom).__name__.lower()
-            case _:
-                continue
-        if signature.is_annotation(role.name) or (verb == "subPropertyOf" and signature.is_annotation(value)):
-            triples.append((role.name, v.rdfs(verb), value))
-    return sorted(triples)
+def _graphs(closure: Closure) -> dict[str | None, frozenset[Triple]]:
+    found: dict[str | None, list[Triple]] = {}
+    for part in closure.parts if any(len(part.graphs) > 1 for part in closure.parts) else ():
+        for graph, triples in part.graphs.items():
+            found.setdefault(graph, []).extend(triples)
+    return {graph: frozenset(triples) for graph, triples in found.items()}
 
 
 def _declarations(parsed: Parsed, signature: Signature) -> tuple[Triple, ...]:
     declared = {subject for subject, _, kind in parsed.declarations if kind != _INDIVIDUAL}
     kinds = {"Class": signature.classes, "ObjectProperty": signature.objects, "DatatypeProperty": signature.data}
-    told = [(name, v.TYPE, owl(kind)) for kind, names in kinds.items() for name in names - declared - v.EXTREMES]
-    traits = [axiom for axiom in parsed.axioms if isinstance(axiom, ax.Characteristic) and not axiom.role.inverse]
-    stated = [(axiom.role.name, v.TYPE, owl(f"{axiom.trait}Property")) for axiom in traits]
-    return tuple(sorted(parsed.declarations + told + stated))
-
-
-def _fact(triple: Triple) -> Atom:
-    subject, verb, value = triple
-    if verb != v.TYPE:
-        return v.binary(verb)(Constant(subject), Constant(value))
-    return v.unary(value)(Constant(subject)) if value[0] == "<" else TRIPLE(*map(Constant, triple))
+    return tuple((name, v.TYPE, owl(kind)) for kind, names in kinds.items() for name in names - declared - v.EXTREMES)
 
 
 def _group(status: Status, reason: str, triples: Sequence[Triple], name: Namer) -> Group:

@@ -4,29 +4,32 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from owl2tgd.ontology.datatypes import Space
-from owl2tgd.ontology.parse_triples import Triple
 from owl2tgd.ontology.ranges import DataRange, ValueTest
 from owl2tgd.ontology.report import Report
 from owl2tgd.ontology.rules import Check
 from owl2tgd.ontology.signature import Signature
 from owl2tgd.ontology.vocabulary import TOP_OBJECT, binary
-from rewrite.logic import Atom, Origin, Predicate, Theory
+from rewrite.logic import Atom, Origin, Predicate, Theory, Triple
 from rewrite.spelling import Prefixes
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Ontology:
     theory: Theory
-    assertions: tuple[Atom, ...]
-    """The facts about individuals."""
+    stated: tuple[Atom, ...]
+    """The facts about individuals, as they are written."""
     prefixes: Prefixes
     classes: frozenset[Predicate]
     properties: frozenset[Predicate]
     report: Report
     warnings: tuple[str, ...] = ()
     is_owl: bool = True
-    annotations: tuple[Atom, ...] = ()
-    """The facts about classes, properties and the ontology itself, which do not make those individuals."""
+    implied: tuple[Atom, ...] = ()
+    """The further facts about individuals that axioms come to."""
+    triples: tuple[Triple, ...] = ()
+    """All that is written but those facts: axioms, declarations and annotations. They make nothing an individual."""
+    graphs: Mapping[str | None, frozenset[Triple]] = field(default_factory=dict)
+    """If the files have named graphs, all the triples of each, and under `None` those of the default graph."""
     annotation_properties: frozenset[Predicate] = frozenset()
     datatypes: Mapping[str, Space] = field(default_factory=dict)
     universal: frozenset[Predicate] = frozenset()
@@ -36,13 +39,13 @@ class Ontology:
     checks: tuple[Check, ...] = ()
     value_tests: tuple[ValueTest, ...] = ()
     declarations: tuple[Triple, ...] = ()
-    """What kind each name is of, stated or else told from its use, and the stated characteristics of properties."""
+    """What kind each name is of that has no declaration, as told from its use."""
     same_individuals: tuple[tuple[str, str], ...] = ()
     signature: Signature = field(default_factory=Signature)
 
     @property
-    def facts(self) -> tuple[Atom, ...]:
-        return self.assertions + self.annotations
+    def assertions(self) -> tuple[Atom, ...]:
+        return self.stated + self.implied
 
     @property
     def outside_theory(self) -> tuple[Origin, ...]:

@@ -10,9 +10,8 @@ from owl2tgd.ontology.expressions import Expression, Namer, Role, in_order
 from owl2tgd.ontology.graphs import components
 from owl2tgd.ontology.structures import MalformedError, Parts, Structures
 from owl2tgd.ontology.vocabulary import owl, swrl
+from rewrite.logic import Triple
 from rewrite.spelling import OWL, RDF, XSD, local_name
-
-Triple = tuple[str, str, str]
 
 _INVERSE_OF = owl("inverseOf")
 _ANNOTATED = owl("annotatedSource"), owl("annotatedProperty"), owl("annotatedTarget")

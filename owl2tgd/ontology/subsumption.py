@@ -1,7 +1,7 @@
 """Takes a theory from OWL, and gives the inclusions and disjointness that it entails between concepts and roles."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence, Set
 from functools import cached_property
 
 from owl2tgd.ontology.graphs import grouped, reach
@@ -65,16 +65,15 @@ class Subsumption:
 
     def above(self, *concepts: Side) -> set[Side]:
         """What the intersection of the concepts implies. It holds `NOTHING` if the intersection is empty."""
-        found = self._closure(concepts)
+        found = self.implied(*concepts)
         return found | {NOTHING} if not found.isdisjoint(self.empty) else found
 
-    def below(self, concept: Side, among: Iterable[Side]) -> list[Side]:
-        """Those of the candidates that imply the concept."""
+    def implying(self, concept: Side, among: Set[Side]) -> set[Side]:
+        """Those of the candidates from which the rules lead to the concept."""
         if not self._only_pairs_clash:
-            return [other for other in among if not self.above(other).isdisjoint((concept, NOTHING))]
+            return {other for other in among if concept in self.implied(other)}
         found = self._descendants([concept])
-        everything = THING in found or THING in self.empty
-        return [other for other in among if everything or other in found or other in self.empty]
+        return set(among) if THING in found else {other for other in found if other in among}
 
     def disjoint(self, concept: Side, among: Collection[Side]) -> list[Side]:
         """Those of the candidates that have no member in common with the concept."""
@@ -107,7 +106,7 @@ class Subsumption:
                 unions = [found for side in given if THING not in (found := self._descendants([side]))]
                 empty |= set.intersection(*unions) if unions else {THING}
             return self._spread(empty)
-        closures = {side: self._closure([side]) for side in (*self._above, *self._joins_of)}
+        closures = {side: self.implied(side) for side in (*self._above, *self._joins_of)}
         while True:
             empty = self._spread(empty)
             if not (more := {side for side, found in closures.items() if side not in empty and found & empty}):
@@ -126,7 +125,8 @@ class Subsumption:
     def _descendants(self, concepts: Iterable[Side]) -> set[Side]:
         return set(reach(concepts, self._below))
 
-    def _closure(self, concepts: Iterable[Side]) -> set[Side]:
+    def implied(self, *concepts: Side) -> set[Side]:
+        """What the rules lead to from a member of all the concepts."""
         found = {*concepts, THING}
         pending = list(found)
         met: Counter[int] = Counter()

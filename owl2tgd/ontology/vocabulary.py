@@ -1,7 +1,9 @@
 """The spellings of the terms that RDF, RDFS, OWL and SWRL reserve, by what they do in an ontology."""
 
+from collections.abc import Iterable
+
 from rewrite.logic import Predicate
-from rewrite.spelling import OWL, RDF, RDFS
+from rewrite.spelling import OWL, RDF, RDFS, SESAME, STANDARD_PREFIXES, abbreviate
 
 SWRL = "http://www.w3.org/2003/11/swrl#"
 
@@ -43,6 +45,10 @@ THING, NOTHING, LITERAL = owl("Thing"), owl("Nothing"), rdfs("Literal")
 TOP_OBJECT, TOP_DATA = owl("topObjectProperty"), owl("topDataProperty")
 BOTTOM_OBJECT, BOTTOM_DATA = owl("bottomObjectProperty"), owl("bottomDataProperty")
 SAME_AS, DIFFERENT_FROM = owl("sameAs"), owl("differentFrom")
+SUBCLASS, SUBPROPERTY, NAMED_INDIVIDUAL = rdfs("subClassOf"), rdfs("subPropertyOf"), owl("NamedIndividual")
+DIRECT_SUBCLASS, DIRECT_SUBPROPERTY, DIRECT_TYPE = DIRECT = tuple(
+    f"<{SESAME}direct{name}>" for name in ("SubClassOf", "SubPropertyOf", "Type")
+)
 EXTREMES = frozenset({THING, NOTHING, TOP_OBJECT, TOP_DATA, BOTTOM_OBJECT, BOTTOM_DATA})
 
 TRAITS = {
@@ -101,7 +107,21 @@ SYNTAX = AXIOM_PROPERTIES | (PARTS - {FIRST, REST}) | {TYPE}
 """The properties that axioms are written with. An axiom about one of them would change the language itself."""
 
 _PLAIN = _terms(RDFS, "member Resource Literal Container ContainerMembershipProperty")
-KNOWN = SYNTAX | ANNOTATIONS | DECLARATIONS | NODE_TYPES | EXTREMES | _PLAIN | frozenset(TRAITS)
+KNOWN = SYNTAX | ANNOTATIONS | DECLARATIONS | NODE_TYPES | EXTREMES | _PLAIN | {*TRAITS, *DIRECT}
+
+_IN_AXIOMS = frozenset(
+    {*map(binary, (AXIOM_PROPERTIES | CONSTRUCTORS) - {SAME_AS, DIFFERENT_FROM})}
+    | {*map(unary, [*TRAITS, *(NODE_TYPES - {owl("Axiom"), owl("Annotation")})])}
+)
+
+
+def schema_vocabulary(predicates: Iterable[Predicate] | None) -> list[str]:
+    """The short names of those predicates that axioms are written with.
+
+    >>> schema_vocabulary([binary(SUBCLASS), binary(rdfs("label"))])
+    ['rdfs:subClassOf']
+    """
+    return sorted(abbreviate(spell(each), STANDARD_PREFIXES) for each in _IN_AXIOMS.intersection(predicates or ()))
 
 
 def is_misspelt(spelling: str) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import replace
 from http import HTTPStatus
 from importlib.resources import files
 
@@ -68,10 +69,12 @@ def _sparql(service: Service, jobs: Jobs, limits: Limits) -> Handler:
 
 def _view(view: View, jobs: Jobs, limits: Limits) -> Handler:
     async def handle(http: HttpRequest) -> Response:
-        query, answer = await read_fields(http, limits)
+        query, answer, semantics = await read_fields(http, limits)
 
         def job(request: Request, warnings: Sequence[str]) -> Reply:
-            found = view(request, query, answer) | {"warnings": warnings}
+            found = view(replace(request, semantics=semantics or request.semantics), query, answer) | {
+                "warnings": warnings
+            }
             return Reply(limits.collect([json.dumps(found).encode()]), "application/json")
 
         return await jobs.run(job, http.receive)

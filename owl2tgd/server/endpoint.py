@@ -1,6 +1,7 @@
 """What /sparql gives: the answers to a query, or the SPARQL 1.1 Service Description."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from owl2tgd.knowledge.request import Request
 from owl2tgd.results.answers import Triples
@@ -15,6 +16,11 @@ from sparql.parse import parse_query
 
 _SD = "http://www.w3.org/ns/sparql-service-description#"
 _FORMATS = "http://www.w3.org/ns/formats/"
+_MEANINGS = {
+    "certain": "certain answers",
+    "w3c": "the OWL 2 Direct Semantics entailment regime",
+    "stated": "the triples as they are stated",
+}
 _FORMAT_NAMES = (
     *(f"SPARQL_Results_{name}" for name in ("JSON", "XML", "TSV", "CSV")),
     *("Turtle", "N-Triples", "RDF_XML", "JSON-LD"),
@@ -23,6 +29,7 @@ _FORMAT_NAMES = (
 
 def answer(service: Service, request: Request, limits: Limits, operation: Operation, accept: str) -> Reply:
     parsed = parse_query(operation.query, prefixes=service.base.prefixes)
+    request = replace(request, semantics=operation.semantics or request.semantics)
     offered = FOR_RESULTS if parsed.form in ("select", "ask") else FOR_GRAPHS
     media_type = choose(accept, offered)
     answers = limits.counted(service.answer(parsed, request, dataset=operation.dataset), request.deadline)
@@ -40,7 +47,7 @@ def _description(service: Service, limits: Limits, url: str) -> Iterator[Row]:
         return iri(_SD + name).text
 
     it, is_w3c = "_:service", service.options.semantics == "w3c"
-    meaning = "the OWL 2 Direct Semantics entailment regime" if is_w3c else "certain answers"
+    meaning = _MEANINGS[service.options.semantics]
     yield it, TYPE.text, sd("Service")
     yield it, iri(RDFS + "comment").text, literal(f"Read-only, with {meaning}. Limits: {limits}.").text
     yield it, sd("endpoint"), iri(url).text
@@ -54,7 +61,7 @@ def _description(service: Service, limits: Limits, url: str) -> Iterator[Row]:
     yield it, sd("defaultDataset"), "_:dataset"
     yield "_:dataset", TYPE.text, sd("Dataset")
     yield "_:dataset", sd("defaultGraph"), "_:default"
-    graphs = {f"_:graph{n}": name for n, name in enumerate(service.base.store.graphs(), 1) if name[0] == "<"}
+    graphs = {f"_:graph{n}": name for n, name in enumerate(service.base.graphs(), 1) if name[0] == "<"}
     yield from (("_:dataset", sd("namedGraph"), graph) for graph in graphs)
     yield "_:default", TYPE.text, sd("Graph")
     for graph, name in graphs.items():

@@ -16,7 +16,7 @@ from owl2tgd.results.formats import TRIPLE_COLUMNS
 from owl2tgd.results.readable import show_rows
 from owl2tgd.rewriting import Rewriting
 from owl2tgd.server.limits import Limits
-from owl2tgd.server.mark_answers import mark_answers, rows_of, without_ontology
+from owl2tgd.server.mark_answers import mark_answers, rows_of
 from owl2tgd.service import Service
 from rewrite.logic import Kind
 from rewrite.spelling import abbreviate, iri
@@ -33,7 +33,6 @@ _SHOWN_CHARACTERS = 2_000_000
 class Views:
     def __init__(self, service: Service, limits: Limits, title: str) -> None:
         self._service, self._limits, self._title = service, limits, title
-        self._bare = without_ontology(service.base)
         self.by_name: Mapping[str, View] = {
             "about": self._about,
             "answers": self._answers,
@@ -53,6 +52,7 @@ class Views:
             "example": _example(request.base),
             "report": json.loads(ontology.report.json()),
             "notes": ontology.warnings,
+            "semantics": request.semantics,
             "checked": self._service.options.check,
         }
 
@@ -60,7 +60,7 @@ class Views:
         question = _read(request, text)
         answers = self._limits.counted(self._service.answer(question, request), request.deadline)
         rows = list(rows_of(answers))
-        marks = mark_answers(question, rows, request, self._bare, self._service.options.semantics)
+        marks = mark_answers(question, rows, request)
         prefixes = {**request.base.prefixes, **(question.prefixes if isinstance(question, ParsedQuery) else {})}
         form = "solutions" if isinstance(answers, Solutions) else "truth" if isinstance(answers, Truth) else "triples"
         shown = rows[:_SHOWN_ROWS]
@@ -85,7 +85,7 @@ class Views:
 
     def _rewriting(self, write: Callable[[Rewriting], str]) -> View:
         def view(request: Request, text: str, _: object) -> Json:
-            rewriting = Rewriting(_read(request, text), request, self._service.options.semantics)
+            rewriting = Rewriting(_read(request, text), request)
             if len(written := write(rewriting)) > _SHOWN_CHARACTERS:
                 cause = f"the rewriting has {len(written):,} characters, too many for a page"
                 raise LimitError(f"{cause}; `owl2tgd rewrite` writes it to a file")

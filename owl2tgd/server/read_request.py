@@ -16,6 +16,7 @@ from owl2tgd.server.limits import Limits
 from owl2tgd.server.replies import Refusal
 from rewrite.dlgp.terms import NOT_IN_IRI
 from rewrite.spelling import iri
+from sparql.translate import SEMANTICS
 
 _FORM, _QUERY, _UPDATE = "application/x-www-form-urlencoded", "application/sparql-query", "application/sparql-update"
 _DATASET = ("default-graph-uri", "named-graph-uri")
@@ -30,6 +31,7 @@ _UPLOAD_SECONDS = 30
 class Operation:
     query: str
     dataset: Dataset
+    semantics: str | None = None
 
 
 async def read_operation(request: Request, limits: Limits) -> Operation | None:
@@ -52,16 +54,17 @@ async def read_operation(request: Request, limits: Limits) -> Operation | None:
     graphs = (
         [_graph(name, value) for value in parameters.get(name, ()) if value not in _NO_GRAPH] for name in _DATASET
     )
-    return Operation(queries[0], Dataset(*graphs))
+    return Operation(queries[0], Dataset(*graphs), _semantics(parameters))
 
 
-async def read_fields(request: Request, limits: Limits) -> tuple[str, dict[str, str]]:
-    """What the page sends: a query, and values for some of its variables."""
+async def read_fields(request: Request, limits: Limits) -> tuple[str, dict[str, str], str | None]:
+    """What the page sends: a query, values for some of its variables, and in the URL any semantics."""
+    semantics = _semantics(_parameters(_decode(request.scope["query_string"])))
     _, text = await _read_text(request, limits, ("application/json",))
     with suppress(ValueError, RecursionError):
         match json.loads(text):
             case {"query": str(query), "answer": dict(answer)} if all(isinstance(v, str) for v in answer.values()):
-                return query, answer
+                return query, answer, semantics
     raise InputError('the body is not JSON of the form {"query": "...", "answer": {"x": "..."}}')
 
 
@@ -113,6 +116,13 @@ def _parameters(text: str) -> dict[str, list[str]]:
         return parse_qs(text, keep_blank_values=True, errors="strict")
     except UnicodeDecodeError:
         raise InputError("a parameter is not valid UTF-8", hint="encode it so before percent-encoding it") from None
+
+
+def _semantics(parameters: dict[str, list[str]]) -> str | None:
+    given = set(parameters.get("semantics", ())) - {""}
+    if len(given) > 1 or not given.issubset(SEMANTICS):
+        raise InputError(f"the parameter semantics must be one of {', '.join(SEMANTICS)}")
+    return next(iter(given), None)
 
 
 def _graph(parameter: str, value: str) -> str:

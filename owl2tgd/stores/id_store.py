@@ -10,6 +10,7 @@ from rewrite.algebra.nodes import Match, Node
 from rewrite.algebra.types import NODE, NONE, Type
 from rewrite.deadline import NEVER, Deadline
 from rewrite.logic import GRAPH, TOP, TRIPLE, TYPE, Cells, Kind, Predicate, Variable
+from rewrite.output.sql.layout import FEW_ROWS
 from rewrite.output.sql.query.write_query import constants_in
 from rewrite.output.sql.store_layout import FIRST_ID, ID_RANGE, StoreLayout, same_id, term_ids
 from rewrite.plan.as_query import as_query
@@ -124,7 +125,10 @@ class IdStore(SqlStore):
         cached = self._is_known
         found = {term: cached.get(term, False) for term in spellings.values()}
         if new := [str(number) for number, term in spellings.items() if term not in cached]:
-            select = f"SELECT id, term FROM {self.prefix}terms WHERE id IN ({', '.join(new)})"
+            ids = ", ".join(new)
+            if len(new) > FEW_ROWS:
+                ids = f"SELECT CAST(id AS BIGINT) FROM ({self.database.dialect.table([*zip(new)], ['id'])}) AS ids"
+            select = f"SELECT id, term FROM {self.prefix}terms WHERE id IN ({ids})"
             for number, term in self.database.rows(select, deadline=deadline):
                 if term != spellings[number]:
                     raise collision(term, spellings[number])

@@ -85,6 +85,8 @@ class Match:
     """With this, each of the graphs is read by itself, and the variable has its name."""
     among: Among = field(default_factory=dict)
     """Other answers are left out."""
+    context: tuple["Match", ...] = ()
+    """An answer that joins with no answer of one of these may be left out."""
     limit: int | None = None
     """Any answers beyond so many may be left out."""
     program: Program | None = None

@@ -68,7 +68,9 @@ class _Restrictor:
         starts = {node.start: among[way[0]]} if way and way[0] == node.start else {}
         nodes = node.nodes and self.restrict(node.nodes, steady | starts)
         step = self._search(node, steady, *way, among[way[0]]) if way and self.fetch else None
-        return replace(node, step=step or self.restrict(node.step, steady), nodes=nodes)
+        return replace(
+            node, step=step or self.restrict(node.step, among if node.modifier == "?" else steady), nodes=nodes
+        )
 
     def _search(
         self, node: n.Closure, steady: Among, here: Variable, there: Variable, starts: Sequence[Constant]

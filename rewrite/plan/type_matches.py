@@ -12,7 +12,7 @@ from rewrite.algebra import nodes as n
 from rewrite.algebra.nodes import Call, Expression, Node
 from rewrite.algebra.traverse import expressions, parts_of, transform, walk
 from rewrite.algebra.types import ANY, NODE, NONE, Type, type_of
-from rewrite.logic import GRAPH, TRIPLE, Constant, Kind, Predicate, Term, Variable
+from rewrite.logic import GRAPH, TRIPLE, Constant, Kind, Predicate, Table, Term, Variable
 from rewrite.program import Program, Rule
 
 TypeFinder = Callable[[n.Match, Sequence[Variable]], Mapping[Variable, Type]]
@@ -42,6 +42,8 @@ def goal_types(program: Program, place: int, stored: Callable[[Predicate, int], 
     def at(predicate: Predicate, place: int) -> Type:
         if predicate.kind is Kind.STORED:
             return stored(predicate, place)
+        if (predicate, place) not in found and isinstance(predicate, Table):
+            found[predicate, place] = reduce(or_, set(map(type_of, {row[place] for row in predicate.rows})))
         if (predicate, place) not in found:
             found[predicate, place] = reduce(or_, (in_rule(rule, place) for rule in definitions[predicate]), NONE)
         return found[predicate, place]

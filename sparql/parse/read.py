@@ -7,7 +7,7 @@ from lark import Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from rewrite.errors import LimitError
 from rewrite.logic import TYPE, Constant, Variable
-from rewrite.spelling import RDF, STANDARD_PREFIXES, Prefixes, iri
+from rewrite.spelling import RDF, SESAME, STANDARD_PREFIXES, Prefixes, iri
 from sparql.parse.diagnose import diagnose
 from sparql.parse.grammar import parser
 from sparql.parse.pasted import with_plain_spaces
@@ -32,7 +32,7 @@ def parse_query(
     """Parse and check a query.
 
     It may use these prefixes without declaring them, of which the earlier win: those `declared` by the caller, then
-    rdf:, rdfs:, owl: and xsd:, then the ontology's `prefixes`.
+    rdf:, rdfs:, owl: and xsd:, then the ontology's `prefixes`, then sesame:.
 
     >>> parse_query("ASK { ?x a ex:Cat }", prefixes={"ex": "http://example.org/"}).assumed
     {'ex': 'http://example.org/'}
@@ -47,7 +47,7 @@ def parse_query(
         parsed: Any = parser().parse(source.text)
     except (UnexpectedCharacters, UnexpectedToken) as failure:
         raise diagnose(source, failure) from None
-    terms = Terms(source, base, {**(prefixes or {}), **STANDARD_PREFIXES, **(declared or {})})
+    terms = Terms(source, base, {"sesame": SESAME, **(prefixes or {}), **STANDARD_PREFIXES, **(declared or {})})
     *prologue, form = parsed.children
     for declaration in prologue:
         if declaration.data == "base":

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from rewrite.algebra.nodes import Match, Span
+from rewrite.algebra.nodes import Match, Node, Span
 from rewrite.algebra.traverse import matches
 from rewrite.errors import InputError
 from rewrite.logic import Query, Variable
@@ -13,7 +13,6 @@ from rewrite.program import Program
 from rewrite.spelling import STANDARD_PREFIXES, Prefixes
 from sparql.parse import parse_query
 from sparql.splice import replace_patterns
-from sparql.translate import translate
 from sparql.tree import ParsedQuery
 from sparql.write.flatten import as_triple
 from sparql.write.pattern import Distinct, Group, Triple, distinct, nested, scope
@@ -37,14 +36,13 @@ class RewrittenQuery:
 
 def rewrite_query(
     parsed: ParsedQuery,
+    root: Node,
     rewrite: Rewriter,
     *,
     fallback: Rewriter | None = None,
-    semantics: str = "certain",
     prefixes: Prefixes = STANDARD_PREFIXES,
 ) -> RewrittenQuery:
     """`fallback` is asked for a pattern whose first program unfolds large. `prefixes` are declared if they are used."""
-    root = translate(parsed, semantics).root
     patterns = matches(root)
     names = Names(_names_in_use(parsed, patterns))
     places = surroundings(root)

@@ -93,7 +93,8 @@ def test_helper_classes_are_no_answers(profile):
         "[ owl:intersectionOf (:B :C) ] rdfs:subClassOf :D ." if profile == "dl-lite" else ":C rdfs:subClassOf :D ."
     )
     reasoner = Reasoner(StringIO(PREFIX + ontology), profile=profile)
-    assert {tuple(row) for row in reasoner.query("SELECT ?x ?c { ?x a ?c }")} == {(UNI.a, UNI[name]) for name in "BCD"}
+    found = reasoner.query("SELECT ?x ?c { ?x a ?c FILTER(isIRI(?x) && !STRSTARTS(STR(?c), STR(owl:))) }")
+    assert {tuple(row) for row in found} == {(UNI.a, UNI[name]) for name in "BCD"}
 
 
 def test_a_value_counts_in_its_own_graph_only():

@@ -1,9 +1,16 @@
 // Sends requests to the server. Aborting one makes the server cancel its query.
 
+let semantics = "";
+
+/** Sets what later queries mean. */
+export function choose(name) {
+  semantics = name;
+}
+
 export async function post(path, body, headers, signal) {
   let response;
   try {
-    response = await fetch(path, { method: "POST", body, headers, signal });
+    response = await fetch(`${path}?semantics=${semantics}`, { method: "POST", body, headers, signal });
   } catch (error) {
     throw signal?.aborted ? error : new Error("the server cannot be reached; is it still running?");
   }

@@ -1,12 +1,12 @@
 // The editor and the tabs. A tab is filled when it is shown, for the query in the editor.
 
 import { showAnswers } from "./answers.js";
-import { ask } from "./ask.js";
+import { ask, choose } from "./ask.js";
 import { counted, failure, faint, html, put, scrolling, warnings } from "./elements.js";
 import { showOntology } from "./ontology.js";
 
 const byId = (id) => document.getElementById(id);
-const [editor, status, stop] = ["query", "status", "stop"].map(byId);
+const [editor, stated, status, stop] = ["query", "stated", "status", "stop"].map(byId);
 const tabs = [...document.querySelectorAll("[role=tab]")];
 const panelOf = (tab) => byId(tab.getAttribute("aria-controls"));
 const MEANINGS = {
@@ -17,6 +17,7 @@ const MEANINGS = {
 
 let current = tabs[0];
 let running = null;
+let entailed = "certain";
 /** For each panel, the query that it shows and the controller of all that it has asked for. */
 const shown = new Map();
 
@@ -88,6 +89,14 @@ byId("editor").addEventListener("submit", (event) => {
   select(panelOf(current).id === "about" ? tabs[0] : current, true);
 });
 
+stated.addEventListener("change", () => {
+  choose(stated.checked ? "stated" : entailed);
+  const hasRun = shown.size > 0;
+  for (const { controller } of shown.values()) controller.abort();
+  shown.clear();
+  if (hasRun) select(current);
+});
+
 stop.addEventListener("click", () => running?.abort());
 
 document.addEventListener("keydown", (event) => {
@@ -103,6 +112,9 @@ try {
   document.title = `${about.title} · owl2tgd`;
   byId("title").textContent = about.title;
   byId("limits").textContent = `owl2tgd ${about.version}. Limits: ${about.limits}.`;
+  if (about.semantics === "stated") stated.checked = true;
+  else entailed = about.semantics;
+  choose(stated.checked ? "stated" : entailed);
   editor.value ||= about.example;
   put(byId("about"), showOntology(about));
 } catch (error) {

@@ -38,7 +38,7 @@ def _drop_empty(definitions: Definitions, stored: set[Predicate]) -> Definitions
     kept: Definitions = {}
 
     def possible(predicate: Predicate) -> bool:
-        return predicate in stored or predicate.kind is Kind.BUILTIN or bool(kept.get(predicate))
+        return predicate in stored or predicate.kind in (Kind.BUILTIN, Kind.LISTED) or bool(kept.get(predicate))
 
     for predicate, rules in definitions.items():
         kept[predicate] = [rule for rule in rules if all(possible(atom.predicate) for atom in rule.body)]

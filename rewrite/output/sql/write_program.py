@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from rewrite.errors import LimitError
-from rewrite.logic import Constant, Kind, Predicate
+from rewrite.logic import Constant, Kind, Predicate, Table
 from rewrite.names import Names, snake_case
 from rewrite.output.sql.layout import Layout
 from rewrite.output.sql.script import Definition
@@ -26,6 +27,8 @@ def write_program(
     dialect = layout.dialect
     program = unfold_views(program, layout, has_facts)
     definitions = split_rules(program, dialect.max_joins).definitions()
+    tables = _tables(rule for rules in definitions.values() for rule in rules)
+    definitions = {**{table: [] for table in tables}, **definitions}
     widest = max(predicate.arity for predicate in definitions)
     if widest > dialect.max_columns:
         cause = f"this rewriting needs {widest} columns, and {dialect.name} allows {dialect.max_columns}"
@@ -35,7 +38,8 @@ def write_program(
     uses = Counter(used for predicates in read.values() for used in predicates)
     shared = {p for p, rules in definitions.items() if uses[p] > (_MAX_INLINED_USES if _only_scans(rules) else 1)}
     distinct = shared | _joined(rule for rules in definitions.values() for rule in rules)
-    distinct.add(program.goal)
+    shared.update(table for table in tables if uses[table] > 1)
+    distinct.update([program.goal, *tables])
     relations = {
         p: Relation(dialect.identifier(names.claim(_short(p.name))), _columns(p.arity), p in distinct)
         for p in definitions
@@ -49,16 +53,24 @@ def write_program(
         for p, rules in definitions.items()
     ]
     heads = (term for rules in definitions.values() for rule in rules for term in rule.head.terms)
-    return written, list({term: None for term in heads if isinstance(term, Constant)})
+    return written, [*{term: None for term in heads if isinstance(term, Constant)}, *_cells(tables)]
 
 
-def constants_of(rules: Iterable[Rule]) -> list[Constant]:
+def constants_of(rules: Sequence[Rule]) -> list[Constant]:
     terms = (term for rule in rules for atom in (rule.head, *rule.body) for term in atom.terms)
-    return list({term: None for term in terms if isinstance(term, Constant)})
+    return [*{term: None for term in terms if isinstance(term, Constant)}, *_cells(_tables(rules))]
+
+
+def _tables(rules: Iterable[Rule]) -> list[Table]:
+    return list({atom.predicate: None for rule in rules for atom in rule.body if isinstance(atom.predicate, Table)})
+
+
+def _cells(tables: Iterable[Table]) -> Iterable[Constant]:
+    return map(Constant, dict.fromkeys(chain.from_iterable(row for table in tables for row in table.rows)))
 
 
 def _derived(rules: Iterable[Rule]) -> list[Predicate]:
-    return [atom.predicate for rule in rules for atom in rule.body if atom.predicate.kind is Kind.DERIVED]
+    return [a.predicate for rule in rules for a in rule.body if a.predicate.kind in (Kind.DERIVED, Kind.LISTED)]
 
 
 def _only_scans(rules: Sequence[Rule]) -> bool:

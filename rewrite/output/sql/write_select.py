@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from rewrite.logic import INDIVIDUAL, Atom, Kind, Number, Predicate, Term, Variable, variables
+from rewrite.logic import INDIVIDUAL, Atom, Constant, Kind, Number, Predicate, Table, Term, Variable, variables
 from rewrite.output.sql.layout import Layout, Scan
 from rewrite.program import Rule
 
@@ -61,6 +61,8 @@ class SelectWriter:
 
     def definition(self, predicate: Predicate, rules: Sequence[Rule]) -> str:
         names, distinct = self.relations[predicate].columns, self.relations[predicate].distinct
+        if isinstance(predicate, Table):
+            return self.layout.list_facts([tuple(map(Constant, row)) for row in predicate.rows], names)
         selects = list(dict.fromkeys(self._selects([rule for rule in rules if rule.body])))
         facts = list(dict.fromkeys(rule.head for rule in rules if not rule.body))
         if facts:

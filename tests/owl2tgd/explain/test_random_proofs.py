@@ -39,7 +39,7 @@ class Subject:
     def explain(self, query, row, **options):
         answer = {variable.name: text for variable, text in zip(query.answer, row, strict=True)}
         question = to_sparql(query) if self.ontology.is_owl else (query,)
-        [explanation] = explain(self.service, self.service.request(), question, answer, **options)
+        [explanation] = explain(self.service, self.service.request(**options), question, answer)
         return explanation
 
     def theory(self, axioms):

@@ -37,7 +37,12 @@ def shorten(triples):
 
 
 def read(source, **options):
-    return shorten(triple for each in documents(source, **options) for triple in read_triples(each, Notes()))
+    return shorten(
+        triple
+        for each in documents(source, **options)
+        for triples in read_triples(each, Notes()).values()
+        for triple in triples
+    )
 
 
 def read_string(text):

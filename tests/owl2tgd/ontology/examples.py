@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from owl2tgd.consistency.values import value_facts, value_violations
 from owl2tgd.ontology import prepare, read_ontology
-from owl2tgd.ontology.schema import Schema
+from owl2tgd.schema.graph import Schema, View
 from rewrite.dlgp import read_dlgp
-from rewrite.logic import Constant, triple_atom
+from rewrite.logic import Constant, as_fact, as_triple, triple_atom
 from rewrite.spelling import STANDARD_PREFIXES, abbreviate, local_name
 from tests.oracle.chase import certain_answers, is_consistent
 
@@ -61,11 +61,17 @@ def outcomes(ontology):
     return [(entry.status.value, str(entry.reason)) for entry in ontology.report.entries]
 
 
+def schema_facts(ontology, atom, schema=None):
+    """The facts of the schema that fit the atom."""
+    pattern = tuple({term.text} if hasattr(term, "text") else None for term in as_triple(atom))
+    return list(map(as_fact, sorted(set((schema or Schema(ontology)).triples(pattern, View())))))
+
+
 class Known:
     """`asked` records the queries that were put."""
 
     def __init__(self, ontology, data=""):
-        self.ontology, self.schema, self.asked = ontology, Schema(ontology), []
+        self.ontology, self.asked = ontology, []
         self.facts = [*ontology.assertions, *(facts(data) if data else ())]
         self.facts += value_facts(ontology, self.answers)
 

@@ -7,8 +7,7 @@ from owl2tgd.ontology import to_json
 from owl2tgd.ontology import vocabulary as v
 from rewrite.compact import obstacle
 from rewrite.logic import TRIPLE, Variable
-from rewrite.spelling import iri
-from tests.owl2tgd.ontology.examples import EX, Known, query, ttl
+from tests.owl2tgd.ontology.examples import Known, query, schema_facts, ttl
 
 NAMES = (
     [":a", ":b", ":c", "_:x"] * 3
@@ -53,7 +52,7 @@ def goes_through(seed):
     ontology.report.bearing_on(query("?(X) :- :a(X), :b(X,Y)"), values=False)
     known = Known(ontology)
     known.value_violations()
-    known.schema.facts([TRIPLE(iri(EX + name), Variable("p"), Variable("o")) for name in "ab"])
+    schema_facts(ontology, TRIPLE(*map(Variable, "spo")))
     return True
 
 

@@ -20,7 +20,9 @@ def rows():
 def test_row(profile, axiom, outcome, expected, reason):
     ontology = ofn(axiom, profile=profile)
     assert rules(ontology) == expected
-    assert {status for status, _ in outcomes(ontology)} == {outcome} or (outcome == "used" and len(ontology.facts) == 1)
+    assert {status for status, _ in outcomes(ontology)} == {outcome} or (
+        outcome == "used" and len(ontology.assertions) == 1
+    )
     assert reason in ([], [why for _, why in outcomes(ontology)])
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from owl2tgd.ontology.vocabulary import binary, owl, rdfs, unary
 from rewrite.logic import Query, Variable
 from tests.conftest import require
-from tests.owl2tgd.ontology.examples import EX, Known, functional, ofn
+from tests.owl2tgd.ontology.examples import EX, Known, functional, ofn, schema_facts
 from tests.owl2tgd.ontology.random_ontologies import BEYOND, CLASSES, QL, ROLES, random_axioms
 
 COUNT = 150
@@ -50,7 +50,7 @@ def entailments(ontology):
         return None
     lines = {f"{x} type {name}" for name in NAMES for (x,) in known.answers(Query((X,), (unary(name)(X),)))}
     for verb, spelling in VERBS.items():
-        pairs = (fact.terms for fact in known.schema.facts([binary(spelling)(X, Y)]))
+        pairs = (fact.terms for fact in schema_facts(known.ontology, binary(spelling)(X, Y)))
         lines |= {f"{subject} {verb} {value}" for subject, value in pairs}
     return set(filter(is_ours, lines))
 

@@ -10,10 +10,9 @@ import pytest
 
 from owl2tgd.errors import InputError, LimitError
 from owl2tgd.ontology import prepare, read_ontology, structures, to_json
-from owl2tgd.ontology.schema import Schema
 from rewrite.dlgp import write_dlgp
 from tests.conftest import ROOT
-from tests.owl2tgd.ontology.examples import EX, TURTLE, Known, ofn, outcomes, query, rules, show, ttl
+from tests.owl2tgd.ontology.examples import EX, TURTLE, Known, ofn, outcomes, query, rules, schema_facts, show, ttl
 from tests.owl2tgd.ontology.random_ontologies import BEYOND, random_axioms
 
 
@@ -61,7 +60,7 @@ def test_output_does_not_depend_on_hashes():
     script = (
         "from tests.owl2tgd.ontology.test_read import *\n"
         "for o in (ofn(random_axioms(seed, BEYOND)) for seed in range(30)):\n"
-        "    print(to_json(o), o.report.text(), *Schema(o).facts(query('? :- rdfs:subClassOf(X,Y)').atoms))"
+        "    print(to_json(o), o.report.text(), *schema_facts(o, *query('? :- rdfs:subClassOf(X,Y)').atoms))"
     )
     runs = [
         subprocess.check_output([sys.executable, "-X", "utf8", "-c", script], cwd=ROOT, env={"PYTHONHASHSEED": seed})
@@ -119,7 +118,7 @@ def test_annotations_make_no_individuals_of_classes():
         ":A a owl:Class ; rdfs:label 'A' ; :source [ :page 3 ] . :a a owl:NamedIndividual . :b rdfs:label 'b' ."
     )
     assert Known(ontology).ask("?(X) :- owl:Thing(X)") == {":a", ":b"}
-    assert len(ontology.facts) == 5
+    assert (len(ontology.assertions), len(ontology.triples)) == (2, 5)
 
 
 def test_asserted_expressions():
@@ -178,7 +177,11 @@ def test_an_unknown_profile_is_refused():
 def test_dlgp_as_an_ontology():
     ontology = read_ontology(io.StringIO("q(X,Y,Z) :- p(X). ! :- p(X), r(X). p(a)."))
     assert not ontology.theory.two_sorted and not ontology.is_owl
-    assert (names(ontology.classes), names(ontology.properties), show(ontology.facts)) == ({"p", "r"}, {"q"}, "p(<a>)")
+    assert (names(ontology.classes), names(ontology.properties), show(ontology.assertions)) == (
+        {"p", "r"},
+        {"q"},
+        "p(<a>)",
+    )
     assert (ontology.report.count(), ontology.report.summary()) == (3, None)
     with pytest.raises(InputError, match="partly DLGP"):
         read_ontology([io.StringIO("p(a)."), io.StringIO(TURTLE + ":a a :A .")])
@@ -187,9 +190,9 @@ def test_dlgp_as_an_ontology():
 @pytest.mark.parametrize("seed", range(20))
 def test_what_is_written_as_dlgp_reads_back(seed):
     ontology = ofn(random_axioms(seed, BEYOND))
-    back = read_ontology(io.StringIO(write_dlgp(ontology.theory, ontology.facts, ontology.prefixes)))
+    back = read_ontology(io.StringIO(write_dlgp(ontology.theory, ontology.assertions, ontology.prefixes)))
     assert [rule.lower() for rule in rules(back)] == [rule.lower() for rule in rules(ontology)]
-    assert (back.facts, back.auxiliary) == (ontology.facts, ontology.auxiliary)
+    assert (back.assertions, back.auxiliary) == (ontology.assertions, ontology.auxiliary)
     assert back.theory.attributes == ontology.theory.attributes
 
 
@@ -300,4 +303,4 @@ def test_a_hierarchy_fifty_thousand_deep():
     ontology = ttl(chain + ":D rdfs:subClassOf [ owl:unionOf (:C0 :E) ] .")
     assert len(ontology.theory.tgds) == 50_000
     assert len(ontology.report.bearing_on(query("?(X) :- :C50000(X)"))) == 1
-    assert len(Schema(ontology).facts(query("? :- rdfs:subClassOf(X, :C50000)").atoms)) == 50_002
+    assert len(schema_facts(ontology, *query("? :- rdfs:subClassOf(X, :C50000)").atoms)) == 50_002

@@ -13,10 +13,11 @@ from tests.w3c import all_cases
 
 MANUAL = (ROOT / "docs" / "sparql.md").read_text(encoding="utf-8")
 PREFIXES = {"": "http://example.org/university#", **STANDARD_PREFIXES}
+PAGES = MANUAL + (ROOT / "docs" / "schema.md").read_text(encoding="utf-8")
 EXAMPLES = [
-    ("w3c" if section.startswith("`--semantics w3c`") else "certain", query.replace("\\|", "|"), answers)
-    for section in re.split(r"\n#+ ", MANUAL)
-    for query, answers in re.findall(r"^\| `((?:SELECT|DESCRIBE) .*?)` \| (.*?) \|", section, re.MULTILINE)
+    ((re.match(r"`--semantics (\w+)`", section) or [0, "certain"])[1], query.replace("\\|", "|"), answers)
+    for section in re.split(r"\n#+ ", PAGES)
+    for query, answers in re.findall(r"\| `((?:SELECT|DESCRIBE) .*?)` \| (.*?) \|", section)
 ]
 
 
@@ -26,7 +27,7 @@ def university(samples):
         yield reasoner
 
 
-@pytest.mark.filterwarnings("error::owl2tgd.ReasonerWarning")
+@pytest.mark.filterwarnings("error:(?!.*only through an implied individual):owl2tgd.ReasonerWarning")
 @pytest.mark.parametrize(("semantics", "query", "answers"), EXAMPLES)
 def test_examples(university, semantics, query, answers):
     result = university.query(query, semantics=semantics, prefixes=PREFIXES)
@@ -35,7 +36,7 @@ def test_examples(university, semantics, query, answers):
 
 
 def test_every_example_is_found():
-    assert len(EXAMPLES) == MANUAL.count("| `SELECT") + MANUAL.count("| `DESCRIBE") > 10
+    assert len(EXAMPLES) == PAGES.count("| `SELECT") + PAGES.count("| `DESCRIBE") > 10
 
 
 def test_conformance(corpus):

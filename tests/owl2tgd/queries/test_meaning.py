@@ -80,7 +80,7 @@ def staff():
 )
 def test_certain_answers(staff, query, expected):
     assert sorted(staff.ask(query)) == expected
-    assert staff.warnings == []
+    assert all("only through an implied individual" in each for each in staff.warnings)
 
 
 def test_ask_sees_implied_individuals_unless_w3c(staff):
@@ -92,7 +92,7 @@ def test_ask_sees_implied_individuals_unless_w3c(staff):
 def test_w3c_keeps_duplicates(staff):
     assert staff.ask("SELECT ?x { ?x :teaches [] }", semantics="w3c") == [":bob", ":bob"]
     assert staff.ask("SELECT DISTINCT ?x { ?x :teaches [] }", semantics="w3c") == [":bob"]
-    paged = "SELECT DISTINCT ?x { ?x ?p ?o } ORDER BY ?x OFFSET 1 LIMIT 2"
+    paged = "SELECT DISTINCT ?x { ?x a owl:Thing ; ?p ?o } ORDER BY ?x OFFSET 1 LIMIT 2"
     assert staff.ask(paged, semantics="w3c") == [":bob", ":cy"]
 
 

@@ -1,4 +1,4 @@
-"""An answer needed reasoning if the same query does not give it with no ontology."""
+"""An answer needed reasoning if the stated triples do not give it."""
 
 import pytest
 
@@ -25,7 +25,8 @@ def marks(server, query):
         ("ASK { :ann :teaches [] }", ["true*"]),
         ("ASK { :finn :teaches [] }", ["false"]),
         ("CONSTRUCT WHERE { ?x a :Professor }", [":ann rdf:type :Professor", ":dara rdf:type :Professor*"]),
-        ("ASK { :Professor rdfs:subClassOf :Staff }", ["true*"]),
+        ("ASK { :Professor rdfs:subClassOf :Staff }", ["true"]),
+        ("ASK { :Professor rdfs:subClassOf :Person }", ["true*"]),
     ],
 )
 def test_marks(server, query, expected):

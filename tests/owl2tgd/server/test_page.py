@@ -135,6 +135,14 @@ def test_by_keyboard_alone(page):
     assert page.inner_text("#findings .summary").startswith("Consistent.")
 
 
+def test_switching_to_the_stated_triples(page):
+    run(page, "SELECT ?x { ?x a :Professor }")
+    assert len(rows(page)) == 2
+    page.get_by_label("Stated triples only").check()
+    page.wait_for_selector("#stop", state="hidden")
+    assert [":ann" in row for row in rows(page)] == [True]
+
+
 def test_errors_and_warnings(page):
     run(page, "SELECT ?x {\n  ?x a ! }")
     assert page.inner_text("[role=alert] p").startswith("query:2:8:") and page.inner_text("[role=alert] mark") == "!"

@@ -4,6 +4,7 @@ import pytest
 
 from rewrite.compact import Compact
 from sparql.parse import parse_query
+from sparql.translate import translate
 from sparql.write import stack_nulls as stacks
 from sparql.write.query import rewrite_query
 from tests.engines import on_oxigraph, on_rdflib
@@ -21,7 +22,9 @@ def check(engine, way, seeds, atoms):
         theory, facts, query = ql_case(seed, atoms=atoms, triples=seed % 8 == 0)
         query, compact = render.projected(query), Compact(theory)
         parsed = parse_query(render.to_sparql(query))
-        text = rewrite_query(parsed, lambda each, compact=compact: compact.rewrite(each, **WAYS[way])).text
+        text = rewrite_query(
+            parsed, translate(parsed).root, lambda each, compact=compact: compact.rewrite(each, **WAYS[way])
+        ).text
         expected = sorted(certain_answers(theory, facts, query))
         assert sorted(engine(render.to_ntriples(facts), text)) == expected, (seed, text)
         answered += [text] * bool(expected)

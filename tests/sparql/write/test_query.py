@@ -67,7 +67,7 @@ QUERIES = [
     "SELECT (COUNT(DISTINCT *) AS ?n) { ?x :knows ?y }",
     "SELECT ?x { ?x a :Person } ORDER BY DESC(?x) LIMIT 2 OFFSET 1",
     "SELECT * { :ann ?p ?o }",
-    "SELECT * { ?x a ?c }",
+    "SELECT * { ?x a ?c FILTER isIRI(?x) }",
     "SELECT ?p { :dean ?p [] }",
     "SELECT * { ?c rdfs:subClassOf :Person OPTIONAL { ?c rdfs:label ?label } }",
     "SELECT ?x ?c { ?x a ?c . ?c rdfs:subClassOf :Person }",
@@ -133,7 +133,7 @@ def test_a_relative_iri_keeps_its_meaning(reasoner, tmp_path):
     ("query", "cause"),
     [
         ("SELECT * { ?x a+ ?y }", "a path repeats stored triples"),
-        ("SELECT * { ?x rdfs:subClassOf+ ?y }", "the ontology itself states"),
+        ("SELECT * { ?x (rdfs:subClassOf|:knows)+ ?y }", "the ontology itself states"),
     ],
 )
 def test_what_has_no_exact_rewriting_is_refused_with_its_place(reasoner, query, cause):
@@ -146,13 +146,13 @@ def test_a_path_that_may_reach_implied_individuals_has_a_warning(reasoner):
         rewrite(reasoner, "SELECT ?x { ?x :teaches|:likes ?y }")
 
 
-@pytest.mark.filterwarnings("ignore::owl2tgd.ReasonerWarning")
 def test_an_endpoint_gives_the_same_answers(reasoner, monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     with oxigraph_server("--union-default-graph") as url, Reasoner(io.StringIO(TURTLE + ONTOLOGY), db=url) as remote:
         serve_data(url, quads(DATA))
         for query in QUERIES:
-            there, here = (Counter(rows_of(each.query(PROLOGUE + query))) for each in (remote, reasoner))
+            with warnings.catch_warnings(action="ignore", category=ReasonerWarning):
+                there, here = (Counter(rows_of(each.query(PROLOGUE + query))) for each in (remote, reasoner))
             assert there == here, query
 
 

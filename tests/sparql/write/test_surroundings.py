@@ -8,6 +8,7 @@ import pytest
 from rewrite.logic import Kind, Predicate
 from rewrite.program import Program, Rule
 from sparql.parse import parse_query
+from sparql.translate import translate
 from sparql.write.query import rewrite_query
 from tests.engines import on_oxigraph, on_rdflib
 from tests.oracle.cases import EX
@@ -48,7 +49,8 @@ def rewritten(place, program):
         return Program((Rule(goal(*query.answer), query.atoms),), goal)
 
     text = f"PREFIX : <{EX}> " + place.replace("@", PATTERNS[program.goal.arity])
-    return rewrite_query(parse_query(text), rewrite, semantics="w3c").text
+    parsed = parse_query(text)
+    return rewrite_query(parsed, translate(parsed, "w3c").root, rewrite).text
 
 
 def swapped(program):

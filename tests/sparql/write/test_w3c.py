@@ -6,6 +6,7 @@ import pytest
 from rewrite.compact import Compact
 from rewrite.logic import Origin, Predicate, Tgd, Theory, Variable
 from sparql.parse import parse_query
+from sparql.translate import translate
 from sparql.write.query import rewrite_query
 from tests.w3c import all_cases, read_quads, up_to_blanks
 
@@ -41,7 +42,7 @@ def test_the_rewriting_means_the_same():
         if case.kind != "QueryEvaluationTest" or case.name == UNREAD:
             continue
         parsed = parse_query(case.query.read_text(), base=case.query.as_uri())
-        text = rewrite_query(parsed, rewrite, semantics="w3c").text
+        text = rewrite_query(parsed, translate(parsed, "w3c").root, rewrite).text
         if any(node.kind == "service" for node in parsed.tree.walk()):
             continue
         store = ox.Store()

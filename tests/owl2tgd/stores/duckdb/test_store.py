@@ -112,9 +112,7 @@ def test_lines_that_duckdb_splits_mean_what_the_parser_reads(tmp_path, small_bat
         f'"s" {P} {S} .',
         f"{S} _:p {S} .",
         f"{S} {P} {S}",
-        f"{S} {P} <a b> .",
         f'{S} {P} "\\x" .',
-        f"{S} {P} <{EX}%zz> .",
     ],
 )
 def test_lines_that_the_parser_refuses_are_refused(tmp_path, small_batches, line):

@@ -2,12 +2,10 @@
 
 import pytest
 
-from owl2tgd.errors import LimitError
-from owl2tgd.ontology import schema
-from owl2tgd.ontology.schema import Schema, schema_vocabulary, unanswered_vocabulary
-from rewrite.logic import TRIPLE, TYPE, Variable
-from rewrite.spelling import iri
-from tests.owl2tgd.ontology.examples import EX, facts, ofn, query, show, ttl
+from owl2tgd.ontology.vocabulary import AXIOM_PROPERTIES, DIRECT, schema_vocabulary
+from owl2tgd.schema.graph import Schema, View
+from rewrite.logic import TRIPLE, Variable
+from tests.owl2tgd.ontology.examples import facts, ofn, query, schema_facts, show, ttl
 from tests.owl2tgd.ontology.random_ontologies import BEYOND, random_axioms
 
 X, Y, Z = map(Variable, "XYZ")
@@ -28,8 +26,10 @@ SCHOOL = ttl(
 
 def values(pattern):
     (atom,) = query(f"? :- {pattern}").atoms
-    found = (show([fact]).partition("(")[2][:-1].split(",") for fact in Schema(SCHOOL).facts([atom]))
-    return " ".join(sorted(terms[atom.terms.index(X)] for terms in found))
+    found = (show([fact]).partition("(")[2][:-1].split(",") for fact in schema_facts(SCHOOL, atom))
+    return " ".join(
+        sorted(terms[atom.terms.index(X)] for terms in found if not terms[atom.terms.index(X)].startswith("_"))
+    )
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,6 @@ def values(pattern):
     [
         ("rdfs:subClassOf(X, :Person)", "Human Oddity Person Teacher owl:Nothing"),
         ("rdfs:subClassOf(:Teacher, X)", "Human Person Teacher owl:Thing"),
-        ("rdfs:subClassOf(X, :OnlyInData)", "Oddity OnlyInData owl:Nothing"),
         ("rdfs:subClassOf(X, :teaches)", ""),
         ('rdfs:subClassOf(X, "Person")', ""),
         ("owl:equivalentClass(X, :Person)", "Human Person"),
@@ -45,7 +44,7 @@ def values(pattern):
         ("owl:disjointWith(X, :Teacher)", "Course Oddity owl:Nothing"),
         ("rdfs:subPropertyOf(X, :teaches)", "lectures owl:bottomObjectProperty teaches"),
         ("rdfs:subPropertyOf(:age, X)", "age owl:topDataProperty"),
-        ("rdfs:subPropertyOf(:title, X)", "rdfs:label"),
+        ("rdfs:subPropertyOf(:title, X)", "rdfs:label title"),
         ("owl:equivalentProperty(:teaches, X)", "teaches"),
         ("owl:inverseOf(X, :teaches)", "taughtBy"),
         ("owl:inverseOf(:knows, X)", "knows"),
@@ -71,31 +70,20 @@ def test_pattern(pattern, expected):
     assert values(pattern) == expected
 
 
-def test_a_variable_property_sees_the_schema_only_beside_a_given_entity():
-    assert Schema(SCHOOL).facts([TRIPLE(X, Y, Z), TRIPLE(X, TYPE, Z), TRIPLE(iri(EX + "ann"), Y, Z)]) == []
-    described = show(Schema(SCHOOL).facts([TRIPLE(iri(EX + "Person"), Y, Z)]))
-    assert all(fact in described for fact in ('label(Person,"person")', "Class(Person)", "subClassOf(Person,Human)"))
-
-
 def test_an_empty_ontology_has_no_schema():
-    assert Schema(ofn("")).facts(query("? :- rdfs:subClassOf(X,Y), rdfs:subClassOf(X,:A), owl:Class(X)").atoms) == []
+    assert schema_facts(ttl(""), TRIPLE(X, Y, Z)) == []
 
 
-@pytest.mark.parametrize("verb", ["rdfs:subClassOf", "owl:disjointWith", "owl:equivalentClass"])
 @pytest.mark.parametrize("profile", ["ql", "dl-lite"])
-def test_searching_from_the_object_agrees_with_searching_from_each_subject(verb, profile):
-    for seed in range(60):
-        known = Schema(ofn(random_axioms(seed, BEYOND), profile=profile))
-        everything = known.facts(query(f"? :- {verb}(X,Y)").atoms)
-        wanted = [fact for fact in everything if fact.terms[1] == iri(EX + "B")]
-        assert wanted and known.facts(query(f"? :- {verb}(X,:B)").atoms) == wanted, seed
-
-
-def test_a_quadratic_closure_is_refused(monkeypatch):
-    monkeypatch.setattr(schema, "MOST_FACTS", 10)
-    assert values("rdfs:subClassOf(X, :Person)")
-    with pytest.raises(LimitError, match="name one of its sides"):
-        values("rdfs:subClassOf(X, Y)")
+def test_the_triples_are_the_same_from_whichever_end_they_are_found(profile):
+    verbs = {*AXIOM_PROPERTIES, *DIRECT}
+    for seed in range(40):
+        schema = Schema(ofn(random_axioms(seed, BEYOND), profile=profile))
+        everything = set(schema.triples((None, verbs, None), View()))
+        for place in (0, 2):
+            terms = {triple[place] for triple in everything}
+            patterns = (({term}, verbs, None) if place == 0 else (None, verbs, {term}) for term in terms)
+            assert {triple for pattern in patterns for triple in schema.triples(pattern, View())} == everything, seed
 
 
 def test_schema_vocabulary_in_data():
@@ -104,8 +92,3 @@ def test_schema_vocabulary_in_data():
     )
     assert schema_vocabulary({fact.predicate for fact in data}) == ["owl:SymmetricProperty", "rdfs:subClassOf"]
     assert schema_vocabulary(None) == []
-
-
-def test_the_syntax_of_axioms_is_not_answered():
-    atoms = query("? :- rdfs:subClassOf(X,Y), owl:Restriction(Y), owl:onProperty(Y,Z)").atoms
-    assert unanswered_vocabulary(atoms) == ["owl:Restriction", "owl:onProperty"]

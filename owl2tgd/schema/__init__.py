@@ -1,0 +1,1 @@
+"""The ontology as data: its stated and entailed triples, and the passes for the queries that read them."""
