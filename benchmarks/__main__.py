@@ -5,7 +5,19 @@ import platform
 import sys
 from importlib import import_module
 
-ALL = ("lubm", "operators", "schema", "rewriting", "translate", "language", "scale", "gs", "explain", "server")
+ALL = (
+    "lubm",
+    "operators",
+    "schema",
+    "mappings",
+    "rewriting",
+    "translate",
+    "language",
+    "scale",
+    "gs",
+    "explain",
+    "server",
+)
 OPTIONAL = ("owlrl",)
 
 if __name__ == "__main__":

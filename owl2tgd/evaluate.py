@@ -14,7 +14,7 @@ from owl2tgd.advice.values import doubtful_values
 from owl2tgd.compile import TOO_LONG, Setting, compile_query
 from owl2tgd.errors import InputError, LimitError
 from owl2tgd.knowledge.dataset import Dataset, select_dataset
-from owl2tgd.knowledge.fetch import fetch_match
+from owl2tgd.knowledge.fetch import fetch_match, first_triples
 from owl2tgd.knowledge.interpret import interpret
 from owl2tgd.knowledge.question import Question, require_certain
 from owl2tgd.knowledge.request import Request
@@ -97,6 +97,9 @@ def _setting(request: Request) -> Setting:
         return add_facts(program, lacking_facts(request, program, () if match.graph else match.graphs), packed=True)
 
     def fetch(match: n.Match) -> n.Node:
+        if request.base.is_by_predicate and (first := first_triples(request, match)):
+            advise(match)
+            return first
         # The ontology's own graphs, and what the values of literals imply, are known to Python alone.
         if store and not ((match.graph and is_by_graph) or (ontology.graphs and lists_graphs(match))):
             return match
@@ -110,7 +113,7 @@ def _setting(request: Request) -> Setting:
         request.hidden,
         now=literal(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ"), XSD + "dateTime"),
         find_types=partial(store.types, deadline=request.deadline) if store else None,
-        fetch=fetch if not store or is_by_graph else None,
+        fetch=fetch if not store or is_by_graph or store.is_mapped else None,
     )
 
 

@@ -1,6 +1,5 @@
 """A query once it is rewritten, and the languages in which it can be written down."""
 
-import os
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,19 +17,17 @@ from owl2tgd.knowledge.question import Question
 from owl2tgd.knowledge.request import Request
 from owl2tgd.schema.expand_direct_types import expand_direct_types
 from owl2tgd.schema.name_hidden import name_hidden
+from owl2tgd.sql_form import Mapping, SqlForm, Writer, planned
 from rewrite.algebra import nodes as n
 from rewrite.algebra.describe import TRIPLE_COLUMNS, all_triples
 from rewrite.algebra.traverse import matches, walk
-from rewrite.logic import TYPE, Atom, Kind, Predicate, Query, Variable
-from rewrite.plan import plan
+from rewrite.logic import TYPE, Atom, Kind, Predicate, Query
 from rewrite.plan.restrict_matches import restrict_matches
 from rewrite.program import Program, Rule, Size, measure
 from sparql.diagnose import refuse_unsupported
 from sparql.scope import window
 from sparql.tree import ParsedQuery
 from sparql.write.shortfalls import path_shortfalls
-
-Mapping = str | os.PathLike[str] | None
 
 
 class Rewriting:
@@ -79,16 +76,21 @@ class Rewriting:
         layout: str = "store",
         mapping: Mapping = None,
         per_pattern: bool = False,
+        db: object = None,
     ) -> str:
         """One statement that answers the whole query, or with `per_pattern` one for each basic graph pattern.
 
-        With `views`, each definition is a view. `mapping` is a file that names existing tables.
+        With `views`, each definition is a view. `mapping` is a file that names existing tables. With their `db`, the
+        SQL is in its dialect, and makes use of its keys and types.
         """
+        return self._write_sql(SqlForm(dialect, views, layout, mapping, db).writer(), per_pattern)
+
+    def _write_sql(self, write: Writer, per_pattern: bool = False) -> str:
         from rewrite.output.sql.values.write_expression import Unprintable
 
-        question, request, form = self._question, self._resumed(), (dialect, views, layout, mapping)
+        question, request = self._question, self._resumed()
         if per_pattern or not (self._query and isinstance(question, ParsedQuery)):
-            texts = [write_sql(each, request.method_name, *form) for each in self._parts]
+            texts = [write(planned(each, request.method_name)) for each in self._parts]
             self._admit_gaps("SQL")
             return "\n".join(texts)
         refuse_unsupported(question)
@@ -102,7 +104,7 @@ class Rewriting:
         )
         try:
             compiled = compile_query(root, read_dataset(question), setting)
-            text = _to_sql((compiled, columns), *form)
+            text = write((compiled, columns))
         except Unprintable as error:
             raise question.source.error(error.start or question.tree.start, error.cause, error.hint) from None
         except RecursionError:
@@ -236,22 +238,6 @@ _LACKING = {
     Reach.WRITTEN: "the ontology's triples that have a blank node, or that only a variable or a negated set matches",
 }
 _WHOLE = "--to sql and --to sparql keep the whole query"
-
-
-def write_sql(program: Program, method: str, dialect: str, views: bool, layout: str, mapping: Mapping) -> str:
-    """The paper's program is written as it stands."""
-    return _to_sql(program if method == "gs" else plan(program), dialect, views, layout, mapping)
-
-
-def _to_sql(
-    query: Program | tuple[n.Node, dict[str, Variable]], dialect: str, views: bool, layout: str, mapping: Mapping
-) -> str:
-    from owl2tgd.stores.mapping import read_mapping
-    from rewrite.output.sql import to_sql
-
-    return to_sql(
-        query, dialect, layout=layout, mapping=None if mapping is None else read_mapping(mapping), views=views
-    )
 
 
 def _export(request: Request, union: Sequence[Query], match: n.Match) -> Program:

@@ -3,6 +3,7 @@
 import inspect
 import os
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
@@ -11,12 +12,13 @@ from typing import Any
 from owl2tgd.advice.doubts import equates_individuals
 from owl2tgd.consistency.check import Verdict
 from owl2tgd.consistency.violation import Violation
-from owl2tgd.errors import InputError, ReasonerWarning
+from owl2tgd.errors import InputError, LimitError, ReasonerWarning, StoreError
 from owl2tgd.evaluate import answer
 from owl2tgd.files.sources import Source
 from owl2tgd.knowledge.base import KnowledgeBase, Warn
 from owl2tgd.knowledge.dataset import Dataset
 from owl2tgd.knowledge.materialize import entailed_triples
+from owl2tgd.knowledge.progress import ticking
 from owl2tgd.knowledge.question import QuerySource, Question, read_question
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import Ontology, read_ontology
@@ -28,6 +30,8 @@ from rewrite.logic import Constant, Origin, Predicate, Row
 from rewrite.methods import Method
 from rewrite.spelling import Prefixes
 from sparql.translate import SEMANTICS
+
+_LONG_CHECK_SECONDS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,14 +127,21 @@ class Service:
         return read_question(query, self.base, warn_caller, charset=charset, declared=prefixes, base_iri=base)
 
     def violations(self, request: Request) -> list[Violation]:
-        with self._checking:
+        with self._checking, ticking(self.base.progress, "checking consistency"):
             return self._verdict.violations(replace(request, semantics="certain"))
 
     def require_consistent(self, request: Request) -> None:
         """Unless the check is switched off, or nothing is to be entailed."""
-        if self.options.check and not request.stated:
-            with self._checking:
+        if not self.options.check or request.stated:
+            return
+        with self._checking, ticking(self.base.progress, "checking consistency, which --no-check skips"):
+            started = time.monotonic()
+            try:
                 self._verdict.require_consistent(request)
+            except (LimitError, StoreError) as error:
+                raise type(error)(f"the consistency check did not finish, and --no-check skips it: {error}") from error
+        if (seconds := time.monotonic() - started) > _LONG_CHECK_SECONDS:
+            request.warn(f"the consistency check took {seconds:.0f} s; on data that has passed it, use --no-check")
 
     def answer(
         self,

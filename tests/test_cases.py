@@ -12,7 +12,6 @@ TOPICS = [
 
 # Each must fail, so that it leaves this list once it passes.
 KNOWN_FAILURES = [
-    "input/column-that-ignores-case",
     "input/data-in-another-namespace",
     "input/endpoint-respells-a-number",
     "input/endpoint-with-a-row-cap",

@@ -17,7 +17,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "data": {"metavar": "DATA", "nargs": "*", "help": "RDF or DLGP files, folders, or - for standard input"},
     "--db": {"metavar": "TARGET", "help": "a DuckDB file, or a postgresql://, spark: or endpoint URL; DATA is added"},
     "--layout": {"choices": ("store", "tables"), "default": "store", "help": "tables: one for each class and property"},
-    "--mapping": {"metavar": "FILE", "help": "a TOML file that maps classes and properties to existing tables"},
+    "--mapping": {"metavar": "FILE", "help": "R2RML, .obda or TOML that maps existing tables to RDF"},
     "--dialect": {"choices": ("duckdb", "postgres", "sqlite", "spark"), "help": "the SQL dialect (default: duckdb)"},
     "--views": {"action": "store_true", "help": "write SQL as view definitions, not as one statement"},
     "--method": {"choices": ("auto", "compact", "gs", "ucq"), "default": "auto", "help": "the rewriter"},
@@ -57,6 +57,7 @@ def _rewrite(parser: ArgumentParser) -> None:
     parser.add_argument("--per-pattern", action="store_true", help="write SQL for each basic graph pattern by itself")
     parser.add_argument("--stats", action="store_true", help="give rules, atoms, arity, depth and time")
     _add(parser, *_METHOD, *_SQL, "--layout", "--mapping", "--timeout")
+    _add(parser, "--db", help="with --mapping, the database whose keys and types the SQL may rely on")
 
 
 def _answer(parser: ArgumentParser) -> None:
@@ -79,6 +80,13 @@ def _load(parser: ArgumentParser) -> None:
     _add(parser, "data", nargs="+")
     _add(parser, "--db", required=True, help="a DuckDB file, or a postgresql:// or spark: URL; made if it is missing")
     _add(parser, "--charset")
+
+
+def _bootstrap(parser: ArgumentParser) -> None:
+    _add(parser, "--db", required=True, help="a DuckDB or SQLite file, or a postgresql:// URL")
+    base = "http://example.org/db/"
+    parser.add_argument("--base", default=base, metavar="IRI", help=f"what all names start with (default: {base})")
+    parser.add_argument("--into", default=".", metavar="FOLDER", help="where the two files go (default: here)")
 
 
 def _materialize(parser: ArgumentParser) -> None:
@@ -119,6 +127,7 @@ _COMMANDS: dict[str, tuple[Callable[[ArgumentParser], None], str, str]] = {
     "answer": (_answer, "print the certain answers to a query", "university.owl teachers.rq people.ttl"),
     "check": (_check, "find the facts that violate the ontology", "university.owl people.ttl --explain"),
     "load": (_load, "add data to a store, to query it often", "people.ttl courses.nt.gz --db kg.duckdb"),
+    "bootstrap": (_bootstrap, "write a first mapping and ontology for a database", "--db shop.sqlite"),
     "materialize": (_materialize, "print the entailed triples", "university.owl people.ttl > closed.nt"),
     "explain": (
         _explain,
@@ -163,7 +172,7 @@ def build_parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         description, epilog = f"{summary[0].upper()}{summary[1:]}.", f"example:\n  owl2tgd {name} {example}"
         command = choices.add_parser(name, help=summary, description=description, epilog=epilog, **style)
         declare(command)
-        _add(command, *(() if name == "load" else _READING))
+        _add(command, *(() if name in ("load", "bootstrap") else _READING))
         _add_verbosity(command)
     return parser, choices.choices
 

@@ -76,17 +76,17 @@ def _json(violations: Sequence[Violation], empty: dict[Predicate, Origin], proof
 
 def _as_text(arguments: Namespace, console: Console) -> str:
     from owl2tgd.consistency.export import check_program
-    from owl2tgd.rewriting import write_sql
+    from owl2tgd.sql_form import SqlForm, planned
     from rewrite.output.datalog import to_datalog
     from sparql.write.program import to_sparql
 
     if arguments.explain or arguments.format != "text":
         raise InputError("--to prints the check without running it, so --explain and --format do not apply")
-    if arguments.data or arguments.db:
+    if arguments.data or (arguments.db and not arguments.mapping):
         console.warn("--to prints the check without running it, so the data is not read")
     service = open_service(arguments, console, with_data=False)
     request = service.request()
     program = check_program(request, flat=arguments.to == "ucq")
     if arguments.to == "sql":
-        return write_sql(program, request.method_name, **sql_options(arguments))
+        return SqlForm(**sql_options(arguments)).writer()(planned(program, request.method_name))
     return (to_sparql if arguments.to == "sparql" else to_datalog)(program, service.base.prefixes)

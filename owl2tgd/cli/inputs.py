@@ -98,4 +98,6 @@ def sql_options(arguments: Namespace) -> dict[str, Any]:
         flags = "--dialect and --views" if shapes_text else "--layout and --mapping"
         raise InputError(f"{flags} apply to SQL", hint="add --to sql")
     given = {name: getattr(arguments, name) for name in ("views", "layout", "mapping")}
+    if arguments.mapping or arguments.command == "rewrite":
+        given["db"] = arguments.db
     return {"dialect": arguments.dialect or "duckdb", **given}

@@ -12,6 +12,8 @@ from owl2tgd.rewriting import Rewriting
 
 def run(arguments: Namespace, console: Console) -> int:
     for_sql = {**sql_options(arguments), "per_pattern": arguments.per_pattern}
+    if arguments.db and arguments.to != "sql":
+        raise InputError("--db applies to SQL", hint="add --to sql")
     if arguments.per_pattern and arguments.to != "sql":
         raise InputError("--per-pattern applies to SQL", hint="add --to sql")
     service = open_service(arguments, console, with_data=False)

@@ -44,7 +44,9 @@ def find_violations(request: Request) -> list[Violation]:
     found = list(_by_solver(own) if own.method_name == "gs" else _by_rewriting(own))
     typed = _typed_literals(own)
     by_axiom: dict[str, list[Violation]] = {}
-    for each in (*found, *value_violations(base.ontology, partial(certain_answers, own), typed, base.predicates())):
+    datatypes = partial(base.store.datatypes, deadline=request.deadline)
+    found += value_violations(base.ontology, partial(certain_answers, own), typed, base.predicates(), datatypes)
+    for each in found:
         by_axiom.setdefault(each.axiom, []).append(each)
     for axiom, violations in by_axiom.items():
         if len(violations) > MOST_SHOWN:

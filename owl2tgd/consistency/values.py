@@ -11,7 +11,7 @@ from owl2tgd.consistency.violation import Violation, violation
 from owl2tgd.ontology import Ontology, prepare
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.assemble import emptiness
-from owl2tgd.ontology.datatypes import is_ill_typed, value_of
+from owl2tgd.ontology.datatypes import is_ill_typed, lies_within, value_of
 from owl2tgd.ontology.graphs import components, reach, undirected
 from owl2tgd.ontology.ranges import DataRange, X, Y, subproperties
 from owl2tgd.ontology.rules import EMPTY, Apart, Denied, Distinct
@@ -20,6 +20,9 @@ from rewrite.spelling import abbreviate, split_literal
 
 Answers = Callable[[Query], Iterable[Row]]
 """Gives the certain answers."""
+
+Datatypes = Callable[[Predicate], Collection[str] | None]
+"""Gives those of a property's stored literals, if they are known."""
 
 FEW = 20
 """Up to this many terms are looked up one by one. For more, one scan is cheaper."""
@@ -38,7 +41,11 @@ def value_facts(ontology: Ontology, answers: Answers) -> list[Atom]:
 
 
 def value_violations(
-    ontology: Ontology, answers: Answers, typed_literals: Iterable[str], stored: Collection[Predicate] | None = None
+    ontology: Ontology,
+    answers: Answers,
+    typed_literals: Iterable[str],
+    stored: Collection[Predicate] | None = None,
+    datatypes: Datatypes = lambda _: None,
 ) -> Iterator[Violation]:
     """The violations that the theory's constraints miss. `stored` has the predicates with facts, if they are known."""
     if not ontology.is_owl:
@@ -49,7 +56,7 @@ def value_violations(
     denied: dict[Predicate, list[Denied]] = {}
     for check in ontology.checks:
         match check:
-            case DataRange():
+            case DataRange() if not data.surely_within(check, datatypes):
                 yield from data.outside(check)
             case Apart():
                 yield from data.sharing_values(check)
@@ -94,6 +101,23 @@ class _Data:
             if constraint not in self._ontology.theory.constraints:
                 for row in sorted(self._answers(Query(constraint.body[0].terms, constraint.body))):
                     yield self._violation(constraint.origin.axiom, [_fact(predicate, *row)])
+
+    def surely_within(self, check: DataRange, datatypes: Datatypes) -> bool:
+        """Whether the datatypes of the stored values prove it, and the ontology adds no values of its own."""
+        below = reach([check.attribute], self._below)
+        if not self._with_own_values.isdisjoint(below):
+            return False
+        for predicate in filter(self._has_facts, below):
+            found = datatypes(predicate)
+            if found is None or not all(lies_within(f"<{datatype}>", check.space) for datatype in found):
+                return False
+        return True
+
+    @cached_property
+    def _with_own_values(self) -> set[Predicate]:
+        heads = (atom for tgd in self._ontology.theory.tgds for atom in tgd.head)
+        atoms = chain(self._ontology.assertions, heads)
+        return {atom.predicate for atom in atoms if any(isinstance(term, Constant) for term in atom.terms)}
 
     def outside(self, check: DataRange) -> Iterator[Violation]:
         if not check.space.family or not self._may_hold(check.attribute):

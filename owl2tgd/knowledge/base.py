@@ -35,6 +35,7 @@ class KnowledgeBase:
         self.from_values: list[list[Atom]] = []
         """Empty until a request has found the facts that the values of literals imply."""
         self.has_data = False
+        self.progress: Progress | None = None
 
     @cached_property
     def store(self) -> Store:
@@ -56,6 +57,7 @@ class KnowledgeBase:
     ) -> None:
         """Load the data into a store in memory, or add it to `db`."""
         files = [] if data is None else documents(data, encoding=charset)
+        self.progress = progress
         self.is_external = db is not None or mapping is not None or layout != "store"
         self.is_endpoint = isinstance(db, str) and db.startswith(("http://", "https://"))
         self.has_data = bool(files) or self.is_external
@@ -72,7 +74,7 @@ class KnowledgeBase:
             else:
                 self.store = store
         if self.is_external:
-            self.store = open_store(db, layout=layout, mapping=mapping)
+            self.store = open_store(db, layout=layout, mapping=mapping, charset=charset)
         if self.has_data and self.ontology.is_owl and (words := schema_vocabulary(self.store.predicates())):
             warn(
                 f"the data holds axioms ({', '.join(words)}), which count as plain triples unless the ontology has them"
@@ -85,6 +87,11 @@ class KnowledgeBase:
         """Those that have facts in the data or the ontology, or `None` if the store cannot tell."""
         stored = self.store.predicates()
         return stored if stored is None else stored | self._asserted
+
+    @property
+    def is_by_predicate(self) -> bool:
+        """Whether the store has no table of all triples, and knows the predicates of those that it has."""
+        return self.store.is_mapped and self.store.predicates() is not None
 
     def classes(self) -> frozenset[str] | None:
         """The spellings of those that have members in the data but are not the ontology's, if the store can tell."""

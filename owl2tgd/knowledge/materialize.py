@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.run import certain_answers, run_program
-from rewrite.logic import TOP, TRIPLE, TYPE, Kind, Predicate, Query, Row, Variable
+from rewrite.logic import TOP, TRIPLE, TYPE, Kind, Predicate, Query, Row, Variable, as_fact
 from rewrite.program import Program, Rule
 from rewrite.spelling import iri
 
@@ -12,29 +12,27 @@ _TERMS = Variable("subject"), Variable("property"), Variable("object")
 
 
 def entailed_triples(request: Request) -> Iterator[Row]:
-    rows = (
-        _by_predicate(request)
-        if request.method_name == "gs"
-        else certain_answers(request, Query(_TERMS, (TRIPLE(*_TERMS),)))
-    )
+    if request.method_name == "gs" or request.base.is_by_predicate:
+        rows = _by_predicate(request)
+    else:
+        rows = certain_answers(request, Query(_TERMS, (TRIPLE(*_TERMS),)))
     return rows if request.base.ontology.is_owl else _without_literal_subjects(rows, request)
 
 
 def _by_predicate(request: Request) -> Iterator[Row]:
-    """The paper's construction has no variables for names, so each predicate that a rule derives is asked for."""
-    derived: dict[Row, None] = {}
-    for predicate in {atom.predicate: None for tgd in request.base.ontology.theory.tgds for atom in tgd.head}:
-        if predicate.kind is Kind.STORED and predicate != TOP and predicate.arity in (1, 2):
+    """The paper's construction has no variables for names, and a user's tables need not be united to be listed."""
+    base = request.base
+    derived = () if request.stated else (atom.predicate for tgd in base.ontology.theory.tgds for atom in tgd.head)
+    asked = {*derived, *(base.predicates() or ())} - {TOP, *base.ontology.auxiliary}
+    for predicate in sorted(asked, key=lambda each: (each.arity, each.name)):
+        if predicate.kind is Kind.STORED and predicate.arity in (1, 2):
             terms, name = _TERMS[::2][: predicate.arity], iri(predicate.name).text
             for subject, *value in certain_answers(request, Query(terms, (predicate(*terms),))):
-                derived[(subject, name, *value) if value else (subject, TYPE.text, name)] = None
-    goal = Predicate("stored", 3, Kind.DERIVED)
-    yield from (
-        row
-        for row in run_program(request, Program((Rule(goal(*_TERMS), (TRIPLE(*_TERMS),)),), goal))
-        if row not in derived
-    )
-    yield from derived
+                yield (subject, name, *value) if value else (subject, TYPE.text, name)
+    if not base.is_by_predicate:
+        goal = Predicate("stored", 3, Kind.DERIVED)
+        stored = run_program(request, Program((Rule(goal(*_TERMS), (TRIPLE(*_TERMS),)),), goal))
+        yield from (row for row in stored if as_fact((row[0], row[1], row[2])).predicate not in asked)
 
 
 def _without_literal_subjects(rows: Iterator[Row], request: Request) -> Iterator[Row]:

@@ -5,7 +5,7 @@ import math
 import re
 import struct
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -83,6 +83,12 @@ def space_of(datatype: str) -> Space:
     """
     known = _DATATYPES.get(datatype[1:-1])
     return known[0] if known else Space(opaque=frozenset({datatype}))
+
+
+def lies_within(datatype: str, space: Space) -> bool:
+    """Whether the space `excludes` no literal of the datatype."""
+    own = space_of(f"<{RDF}PlainLiteral>" if datatype == f"<{RDF}langString>" else datatype)
+    return own.family is None or own <= replace(space, opaque=frozenset())
 
 
 def is_datatype(spelling: str) -> bool:

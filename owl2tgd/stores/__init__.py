@@ -22,6 +22,7 @@ def open_store(
     write: bool = False,
     layout: str = "store",
     mapping: str | os.PathLike[str] | None = None,
+    charset: str | None = None,
 ) -> "Store":
     """Open a file, a database URL or a `SparkSession`, or with `None` a new store in memory.
 
@@ -31,7 +32,7 @@ def open_store(
     if layout not in ("store", "tables"):
         raise InputError(f"unknown layout {layout!r}", hint="choose store or tables")
     if layout == "tables" or mapping is not None:
-        return _open_tables(target, write, mapping)
+        return _open_tables(target, write, mapping, charset)
     if isinstance(target, str) and target.startswith(_ENDPOINT):
         from owl2tgd.stores.endpoint import EndpointStore
 
@@ -51,25 +52,26 @@ def open_store(
 
 def open_scratch() -> "SqlStore":
     """A database in memory with no facts, for a query whose patterns have all been answered elsewhere."""
-    from owl2tgd.stores.duckdb.database import DuckDb
     from owl2tgd.stores.table_store import TableStore
+    from rewrite.mapping.model import Mapping
 
-    return TableStore(DuckDb(None), {}, "")
+    return TableStore(open_database(None), Mapping(()))
 
 
-def _open_tables(target: object, write: bool, mapping: str | os.PathLike[str] | None) -> "Store":
-    from owl2tgd.stores.mapping import read_mapping
+def _open_tables(target: object, write: bool, mapping: str | os.PathLike[str] | None, charset: str | None) -> "Store":
+    from owl2tgd.mappings import read_mapping
     from owl2tgd.stores.table_store import READ_ONLY, TableStore
 
     if write:
         raise InputError(READ_ONLY)
-    if target is None or mapping is None:
+    if mapping is None:
         raise InputError("--layout tables reads existing tables", hint="give both --db and --mapping")
-    sources = read_mapping(mapping)
-    return TableStore(_open_database(target), sources, os.fspath(mapping))
+    model = read_mapping(mapping, charset=charset)
+    return TableStore(open_database(target), model)
 
 
-def _open_database(target: object) -> "Database":
+def open_database(target: object) -> "Database":
+    """A user's own database, read-only. With `None`, an empty DuckDB, which can read CSV and Parquet files."""
     if isinstance(target, str) and target.startswith(_POSTGRES):
         from owl2tgd.stores.postgres import open_postgres_database
 
@@ -78,6 +80,8 @@ def _open_database(target: object) -> "Database":
     from owl2tgd.stores.file_locks import read_header
     from owl2tgd.stores.sqlite import SQLITE_HEADER, SqliteDatabase
 
+    if target is None:
+        return DuckDb(None)
     path = _path(target)
     return SqliteDatabase(path) if read_header(path) == SQLITE_HEADER else DuckDb(path)
 

@@ -3,7 +3,7 @@
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,15 @@ class SqliteDatabase(Database):
         self._uri = f"{path.absolute().as_uri()}?mode=ro"
 
     def rows(self, select: str, stages: Stages = (), deadline: Deadline = NEVER) -> Iterator[tuple[Any, ...]]:
+        with self.connection(deadline) as connection:
+            for name, body in stages:
+                connection.execute(self.dialect.create_table.format(name=name, body=body))
+            cursor = connection.execute(select)
+            while rows := cursor.fetchmany(1_000):
+                yield from rows
+
+    @contextmanager
+    def connection(self, deadline: Deadline = NEVER) -> Iterator[sqlite3.Connection]:
         deadline.check()
         try:
             with closing(sqlite3.connect(self._uri, uri=True, check_same_thread=False)) as connection:
@@ -33,11 +42,7 @@ class SqliteDatabase(Database):
                 connection.create_function("regexp", 2, regexp, deterministic=True)
                 # Reading the schema shows a locked or damaged file for what it is.
                 connection.execute("PRAGMA schema_version")
-                for name, body in stages:
-                    connection.execute(self.dialect.create_table.format(name=name, body=body))
-                cursor = connection.execute(select)
-                while rows := cursor.fetchmany(1_000):
-                    yield from rows
+                yield connection
         except sqlite3.Error as error:
             deadline.check()
             code = getattr(error, "sqlite_errorcode", None)

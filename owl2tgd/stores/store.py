@@ -15,6 +15,9 @@ Progress = Callable[[str], None]
 class Store(ABC):
     """Every method but `load` and `close` may be called from several threads at once."""
 
+    is_mapped = False
+    """Whether the facts are read from a user's own tables."""
+
     records_checks = False
     """Whether `mark_checked` has any effect."""
 
@@ -51,6 +54,10 @@ class Store(ABC):
     @abstractmethod
     def typed_literals(self, deadline: Deadline = NEVER) -> Iterator[str]:
         """The spelling of each literal that has a datatype other than `xsd:string`."""
+
+    def datatypes(self, predicate: Predicate, deadline: Deadline = NEVER) -> set[str] | None:
+        """The IRIs of those that the property's literals may have, if that is cheaper to tell than to list them."""
+        return None
 
     def is_checked(self, ontology_digest: str) -> bool:
         """Whether the present data is known to be consistent with that ontology."""

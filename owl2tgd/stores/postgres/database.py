@@ -47,8 +47,9 @@ class Postgres(Database):
         self._settings = _SETTINGS
         if search_path is not None:
             self._settings += f"; SET LOCAL search_path = {DIALECT.identifier(search_path)}"
-        self._idle = [self._connect()]
-        self._close = weakref.finalize(self, _close_all, self._idle)
+        self._pools = {os.getpid(): [self._connect()]}
+        """A forked process shares its parent's sockets, so it must neither use nor close those connections."""
+        self._close = weakref.finalize(self, _close_all, self._pools)
         # Servers before version 14, and those on Windows, lack this setting.
         with suppress(StoreError), self.transaction() as connection:
             connection.execute(_NOTICE_LOST_CLIENT)
@@ -89,6 +90,10 @@ class Postgres(Database):
 
     def close(self) -> None:
         self._close()
+
+    @property
+    def _idle(self) -> list[Connection]:
+        return self._pools.setdefault(os.getpid(), [])
 
     def _connect(self) -> Connection:
         try:
@@ -142,7 +147,8 @@ def _choose_joins(connection: Connection, select: str) -> None:
             connection.execute("SET LOCAL enable_nestloop = off")
 
 
-def _close_all(connections: list[Connection]) -> None:
+def _close_all(pools: dict[int, list[Connection]]) -> None:
+    connections = pools.get(os.getpid(), [])
     while connections:
         connections.pop().close()
 

@@ -10,6 +10,7 @@ from operator import or_
 
 from rewrite.algebra.types import NONE, Type, type_of
 from rewrite.logic import Constant, Variable
+from rewrite.mapping.shapes import Shape
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,15 @@ class Typed:
 
 
 @dataclass(frozen=True, slots=True)
+class Template:
+    """A term of a mapping, as the values in the holes of its shape. Equal terms have equal values."""
+
+    shape: Shape
+    columns: tuple[str, ...]
+    types: Type
+
+
+@dataclass(frozen=True, slots=True)
 class Known:
     """A constant within an expression."""
 
@@ -52,7 +62,7 @@ class Known:
         return type_of(self.constant.text)
 
 
-Binding = Id | Spelled | Typed
+Binding = Id | Template | Spelled | Typed
 Operand = Binding | Known
 
 NO_VALUE = Typed()
@@ -67,12 +77,16 @@ def union(types: Iterable[Type]) -> Type:
 
 
 def columns_of(binding: Binding) -> tuple[str, ...]:
-    return tuple(column for _, column in binding.cases) if isinstance(binding, Typed) else (binding.column,)
+    if isinstance(binding, Typed):
+        return tuple(column for _, column in binding.cases)
+    return binding.columns if isinstance(binding, Template) else (binding.column,)
 
 
 def with_columns(binding: Binding, columns: Sequence[str]) -> Binding:
     if isinstance(binding, Typed):
         return Typed(tuple(zip((each for each, _ in binding.cases), columns, strict=True)))
+    if isinstance(binding, Template):
+        return replace(binding, columns=tuple(columns))
     return replace(binding, column=columns[0])
 
 
@@ -82,6 +96,9 @@ def common_shape(bindings: Iterable[Binding], *, one_column: bool = False) -> Bi
     types = union(binding.types for binding in present)
     if present and all(isinstance(binding, Id) for binding in present):
         return Id("", types, any(isinstance(binding, Id) and binding.listed for binding in present))
+    shapes = {binding.shape if isinstance(binding, Template) else None for binding in present}
+    if len(shapes) == 1 and (shape := shapes.pop()) and not (one_column and shape.holes[1:]):
+        return Template(shape, ("",) * len(shape.holes), types)
     if all(isinstance(binding, Typed) for binding in present) and not (one_column and len(types) != 1):
         return Typed(tuple((each, "") for each in types))
     return Spelled("", types)
@@ -90,7 +107,8 @@ def common_shape(bindings: Iterable[Binding], *, one_column: bool = False) -> Bi
 def is_bound(operand: Operand) -> str:
     if isinstance(operand, Known):
         return "TRUE"
-    return any_of(f"{column} IS NOT NULL" for column in columns_of(operand)) or "FALSE"
+    columns = operand.columns[:1] if isinstance(operand, Template) else columns_of(operand)
+    return any_of(f"{column} IS NOT NULL" for column in columns) or "FALSE"
 
 
 def any_of(conditions: Iterable[str | None]) -> str | None:

@@ -48,6 +48,8 @@ class Dialect:
     """EXISTS does not read its subquery again for each row."""
     scans_terms: bool = False
     """Each join with the table of terms reads all of it."""
+    unindexed: str = ""
+    """Before a column that is sorted by, it keeps the engine from reading a whole table for its order."""
     fence: str = "OFFSET 0"
     """Keeps the engine from copying a subquery's expressions into each place that reads them."""
     create_view: str = "CREATE TEMPORARY VIEW {name} AS\n{body}"
@@ -92,7 +94,8 @@ DIALECTS = {
             unpacked="item[{index} + 1]",
             scans_terms=True,
         ),
-        Dialect("postgres", max_joins=8, max_columns=1_600, bigint="CAST({} AS BIGINT)"),
+        # A row of a temporary table must fit a page of 8 kB, which holds 1,017 BIGINTs.
+        Dialect("postgres", max_joins=8, max_columns=1_000, bigint="CAST({} AS BIGINT)"),
         Dialect(
             "sqlite",
             max_joins=16,
@@ -107,6 +110,7 @@ DIALECTS = {
             unpack="SELECT {columns} FROM json_each({json})",
             unpacked="json_extract(value, '$[{index}]')",
             correlates=False,
+            unindexed="+",
             fence="LIMIT -1 OFFSET 0",
         ),
         Dialect(

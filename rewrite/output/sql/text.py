@@ -1,6 +1,8 @@
 """A query or a program to SQL text for a user to run."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
 
 from rewrite.algebra.nodes import Graphs, Node
 from rewrite.algebra.traverse import matches
@@ -11,9 +13,11 @@ from rewrite.output.sql.draft import Target
 from rewrite.output.sql.layout import Layout
 from rewrite.output.sql.query.write_query import write_query
 from rewrite.output.sql.store_layout import StoreLayout
-from rewrite.output.sql.table_layout import TableLayout, TableMapping, default_mapping
 from rewrite.plan.as_query import as_query
 from rewrite.program import Program
+
+if TYPE_CHECKING:
+    from rewrite.mapping.bind import BoundMapping
 
 _MAX_COPIES = 5_000
 
@@ -23,7 +27,7 @@ def to_sql(
     dialect: str = "duckdb",
     *,
     layout: str = "store",
-    mapping: TableMapping | None = None,
+    mapping: "BoundMapping | None" = None,
     views: bool = False,
 ) -> str:
     """SQL that spells the answers of a program, or of an algebra and its labelled columns.
@@ -32,7 +36,7 @@ def to_sql(
     `tables` reads the tables of the mapping, or without one, a table named for each predicate.
     """
     root, columns = as_query(query) if isinstance(query, Program) else query
-    stored = [predicate for match in matches(root) if match.program for predicate in match.program.stored()]
+    stored = [p for match in matches(root) if match.program and not match.graph for p in match.program.stored()]
     script = write_query(root, columns, Target(_layouts(layout, find_dialect(dialect), mapping, stored), printed=True))
     if views:
         return ";\n\n".join(script.views()) + ";\n"
@@ -42,7 +46,7 @@ def to_sql(
 
 
 def _layouts(
-    name: str, dialect: Dialect, mapping: TableMapping | None, stored: Sequence[Predicate]
+    name: str, dialect: Dialect, mapping: "BoundMapping | None", stored: Sequence[Predicate]
 ) -> Callable[[Graphs], Layout]:
     if name == "store" and mapping is None:
         return lambda graphs: StoreLayout(dialect, graphs=graphs)
@@ -50,5 +54,8 @@ def _layouts(
         raise InputError(f"unknown layout {name!r}", hint="choose store or tables")
     if mapping is None and {TOP, TRIPLE} & set(stored):
         raise InputError("this query reads every table, and none is known", hint="list them with --mapping")
-    tables = default_mapping(stored) if mapping is None else mapping
-    return lambda graphs: TableLayout(dialect, tables if graphs is None else {})
+    from rewrite.mapping.bind import BoundMapping
+    from rewrite.mapping.layout import MappingLayout
+    from rewrite.mapping.model import default_mapping
+
+    return partial(MappingLayout, dialect, mapping or BoundMapping(default_mapping(dict.fromkeys(stored)), dialect))

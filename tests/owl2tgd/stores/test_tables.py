@@ -8,11 +8,11 @@ import pytest
 
 from owl2tgd import Reasoner
 from owl2tgd.errors import InputError, LimitError, StoreError
+from owl2tgd.mappings import read_mapping
 from owl2tgd.stores import open_store
-from owl2tgd.stores.mapping import read_mapping
 from rewrite.deadline import Deadline
 from rewrite.logic import TOP, TYPE, Predicate
-from rewrite.spelling import XSD, iri, literal
+from rewrite.spelling import iri, literal
 from tests.conftest import ROOT
 from tests.oracle.cases import EX, X, Y, Z
 from tests.owl2tgd.stores.duckdb.test_faults import endless
@@ -76,7 +76,7 @@ def test_rows_become_facts(mapped):
             (ann.text, '"Ann \\"A\\" O\'Neil"@en', f"<{EX}course/logic%201%2F2>")
         ]
         assert list(store.select(matches(PAGE(ann, X)))) == [("<http://ann.example/a?b>",)]
-        assert list(store.typed_literals()) == [literal("41", XSD + "integer").text]
+        assert list(store.typed_literals()) == []
         assert len(list(store.select(matches(TOP(X))))) == 6
         assert len(triples(store)) == 9
         assert (ann.text, TYPE.text, f"<{PROFESSOR.name}>") in triples(store)
@@ -94,7 +94,7 @@ def test_a_control_character_is_the_same_in_answers_and_queries(mapped):
 @pytest.mark.parametrize(("right", "wrong"), [('"order"', '"orders"'), ("{course}", "{curse}"), ("role =", "rule =")])
 def test_a_wrong_name_is_reported_at_once(mapped, right, wrong):
     with pytest.raises(
-        InputError, match=rf"school\.toml: cannot read the table .*{wrong.strip('{}= ').strip(chr(34))}"
+        InputError, match=rf"school\.toml: table \d: .*{wrong.strip('{}= ').strip(chr(34))}.*did you mean"
     ):
         mapped(MAPPING.replace(right, wrong))
 
@@ -149,7 +149,9 @@ def test_a_bad_mapping(tmp_path, text, message):
 
 
 def test_the_mapping_in_the_manual(tmp_path):
-    (tmp_path / "school.toml").write_text((ROOT / "docs" / "stores.md").read_text().split("```toml")[1].split("```")[0])
+    (tmp_path / "school.toml").write_text(
+        (ROOT / "docs" / "mappings.md").read_text().split("```toml")[1].split("```")[0]
+    )
     with closing(sqlite3.connect(tmp_path / "school.sqlite")) as connection:
         connection.executescript("""
             CREATE TABLE staff AS SELECT 1 AS id, 'Ann' AS name, 'professor' AS role;

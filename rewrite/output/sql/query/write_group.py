@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rewrite.algebra.nodes import Aggregate, Call, Expression, Group
 from rewrite.algebra.types import FLOATING, NUMBER, Type
 from rewrite.logic import Variable
+from rewrite.mapping.types import is_value
 from rewrite.output.sql.bindings import (
     NO_VALUE,
     Binding,
@@ -13,6 +14,7 @@ from rewrite.output.sql.bindings import (
     Operand,
     Relation,
     Spelled,
+    Template,
     Typed,
     all_of,
     columns_of,
@@ -29,6 +31,7 @@ from rewrite.output.sql.sheet import NeedsPython, Sheet, window
 from rewrite.output.sql.values.numbers import numbers, promote
 from rewrite.output.sql.values.read import text
 from rewrite.output.sql.values.spell import convert, settle, spell
+from rewrite.output.sql.values.templates import has_least
 from rewrite.output.sql.values.write_expression import ExpressionWriter, Unprintable
 from rewrite.spelling import XSD, literal
 
@@ -74,8 +77,9 @@ class _Grouping:
             size = self._count(self._is_first(compared) if call.distinct else "TRUE")
             return lambda _: typed(Type.INTEGER, size)
         operand = self.rows.operand(call.arguments[0])
+        is_sure = isinstance(argument := call.arguments[0], Variable) and sheet.relation.binds(argument)
         if call.name == "COUNT" and not call.distinct:
-            size = self._count(is_bound(operand))
+            size = self._count("TRUE" if is_sure else is_bound(operand))
             return lambda _: typed(Type.INTEGER, size)
         if call.name in ("COUNT", "SAMPLE", "MIN", "MAX"):
             result = self._of_terms(call.name, operand)
@@ -86,7 +90,7 @@ class _Grouping:
             return (
                 self._concatenate(call, operand, counted)
                 if call.name == "GROUP_CONCAT"
-                else self._add(call, operand, counted)
+                else self._add(call, operand, counted, is_sure)
             )
         except NeedsPython:
             if sheet.draft.target.printed:
@@ -110,9 +114,8 @@ class _Grouping:
     def _single(self, operand: Operand) -> Binding:
         """The operand in one column, which `min` takes."""
         binding = settle(self.sheet, operand)
-        shape = (
-            Spelled("", binding.types) if binding.types is Type.BOOLEAN else common_shape([binding], one_column=True)
-        )
+        is_spelled = binding.types is Type.BOOLEAN or (isinstance(binding, Template) and not has_least(binding))
+        shape = Spelled("", binding.types) if is_spelled else common_shape([binding], one_column=True)
         return with_columns(shape, [self.sheet.column(convert(self.sheet, binding, shape)[0])])
 
     def _of_terms(self, name: str, operand: Operand) -> Binding:
@@ -122,14 +125,14 @@ class _Grouping:
             return typed(Type.INTEGER, self._column(f"count(DISTINCT {column})", "count"))
         if name == "SAMPLE":
             return with_columns(single, [self._column(f"min({column})", "sample")])
-        if isinstance(single, Typed) and single.types in NUMBER:
+        if single.types in NUMBER and _holds_value(single):
             extreme = f"{name.lower()}({column})"
         else:
             order = order_by((key, name == "MAX") for key in [*self.rows.sort_keys(operand), column])
             extreme = f"min({sheet.column(f'first_value({column}) OVER ({window(self.keys, order)})', name)})"
         return with_columns(single, [self._column(f"CASE WHEN count({column}) = count(*) THEN {extreme} END", name)])
 
-    def _add(self, call: Aggregate, operand: Operand, counted: str) -> _Finish:
+    def _add(self, call: Aggregate, operand: Operand, counted: str, is_sure: bool) -> _Finish:
         """SUM or AVG. The numbers of each type are added up apart, and their sums are then promoted."""
         sheet, found = self.sheet, numbers(self.sheet, operand)
         sums = {
@@ -141,7 +144,10 @@ class _Grouping:
         for kind in found:
             for narrower in (each for each in found if each.value < kind.value):
                 promote(sheet, "0", narrower, kind)  # Whether the dialect can, while there is a way back.
-        size, valid = self._count(counted), self._count(is_bound(Typed(tuple(found.items()))))
+        is_number = (
+            is_sure and isinstance(operand, Template) and operand.types is Type.INTEGER and _holds_value(operand)
+        )
+        size, valid = self._count(counted), self._count("TRUE" if is_number else is_bound(Typed(tuple(found.items()))))
         is_valid, may_be_empty = f"{valid} = {self._count('TRUE')}", not self.keys
 
         def finish(groups: ExpressionWriter) -> Binding:
@@ -192,6 +198,10 @@ class _Grouping:
         order = order_by([*sheet.relation.order, (string, False)])
         whole = sheet.apply("concatenate", when(counted, string) or "", sheet.draft.dialect.string(separator), order)
         return self._column(f"CASE WHEN count({string}) = count(*) THEN COALESCE({whole}, '') END", "text")
+
+
+def _holds_value(binding: Binding) -> bool:
+    return isinstance(binding, Typed) or (isinstance(binding, Template) and is_value(binding.shape))
 
 
 def _average(groups: ExpressionWriter, total: Binding, size: str) -> Binding:

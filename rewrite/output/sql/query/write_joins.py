@@ -10,6 +10,7 @@ from rewrite.output.sql.bindings import (
     Id,
     Relation,
     Spelled,
+    Template,
     all_of,
     any_of,
     columns_of,
@@ -26,22 +27,27 @@ class Meeting:
     """The columns, of one shape, in which two relations hold a variable."""
 
     shape: Binding
-    left: str
-    right: str
+    left: Sequence[str]
+    right: Sequence[str]
     optional: tuple[bool, bool]
 
     @property
+    def equal(self) -> str:
+        return all_of(f"{one} = {other}" for one, other in zip(self.left, self.right, strict=True))
+
+    @property
     def agrees(self) -> str:
-        unbound = (f"{side} IS NULL" for side, may in zip((self.left, self.right), self.optional, strict=True) if may)
-        return any_of([f"{self.left} = {self.right}", *unbound]) or ""
+        sides = zip((self.left, self.right), self.optional, strict=True)
+        return any_of([self.equal, *(f"{side[0]} IS NULL" for side, may in sides if may)]) or ""
 
 
 def meet(left: Sheet, right: Sheet) -> dict[Variable, Meeting]:
     found = {}
     for variable, one in left.relation.bindings.items():
         if NO_VALUE not in (one, other := right.relation.bindings.get(variable, NO_VALUE)):
-            shape = common_shape((one, other), one_column=True)
-            columns = (side.column(convert(side, each, shape)[0]) for side, each in ((left, one), (right, other)))
+            shape = common_shape((one, other), one_column=not isinstance(one, Template))
+            sides = (left, one), (right, other)
+            columns = ([side.column(sql) for sql in convert(side, each, shape)] for side, each in sides)
             optional = variable in left.relation.optional, variable in right.relation.optional
             found[variable] = Meeting(shape, next(columns), next(columns), optional)
     return found
@@ -55,12 +61,13 @@ def write_join(draft: Draft, left: Relation, right: Relation, *, outer: bool = F
     merged = []
     for variable, meeting in meetings.items():
         one, other = left.bindings[variable], right.bindings[variable]
-        if left.binds(variable) and (outer or not right.binds(variable) or not isinstance(other, Id)):
+        if left.binds(variable) and (outer or not right.binds(variable) or not isinstance(other, Id | Template)):
             bindings[variable] = one
         elif outer or not right.binds(variable):
-            bindings[variable] = with_columns(meeting.shape, [column := draft.column(variable.name)])
-            merged.append((column, f"COALESCE({meeting.left}, {meeting.right}) AS {column}"))
-        if not outer and not any(meeting.optional) and isinstance(kept := bindings[variable], Id | Spelled):
+            bindings[variable] = renamed(draft, variable, meeting.shape)
+            cells = zip(columns_of(bindings[variable]), meeting.left, meeting.right, strict=True)
+            merged += [(column, f"COALESCE({own}, {others}) AS {column}") for column, own, others in cells]
+        if not outer and not any(meeting.optional) and isinstance(kept := bindings[variable], Id | Template | Spelled):
             bindings[variable] = replace(kept, types=one.types & other.types or kept.types)
     optional = frozenset(each for each in bindings if not (left.binds(each) or (right.binds(each) and not outer)))
     order = left.order if outer or not right.order else right.order
@@ -79,13 +86,10 @@ def has_match(left: Sheet, right: Relation, binding_one_of: Collection[Variable]
     if binding_one_of is not None:
         shared = [meetings[variable] for variable in binding_one_of if variable in meetings]
         if all(any(meeting.optional) for meeting in shared):
-            conditions.append(any_of(f"{meeting.left} = {meeting.right}" for meeting in shared) or "FALSE")
-    if (
-        meetings
-        and not left.draft.dialect.correlates
-        and conditions == [f"{m.left} = {m.right}" for m in meetings.values()]
-    ):
-        own, others = (", ".join(side) for side in zip(*((m.left, m.right) for m in meetings.values()), strict=True))
+            conditions.append(any_of(meeting.equal for meeting in shared) or "FALSE")
+    if meetings and not left.draft.dialect.correlates and conditions == [each.equal for each in meetings.values()]:
+        own = ", ".join(column for meeting in meetings.values() for column in meeting.left)
+        others = ", ".join(column for meeting in meetings.values() for column in meeting.right)
         return f"(({own}) IN (SELECT {others} FROM {name}))"
     return f"EXISTS (SELECT 1 FROM {name} WHERE {all_of(conditions)})"
 

@@ -4,26 +4,51 @@ from dataclasses import replace
 
 from rewrite.algebra.nodes import Match, Values
 from rewrite.algebra.types import ANY, Type, type_of
-from rewrite.logic import GRAPH, Predicate
-from rewrite.output.sql.bindings import Binding, Id, Relation, Spelled, union
+from rewrite.logic import GRAPH, Predicate, Variable
+from rewrite.mapping.shapes import SPELLED
+from rewrite.mapping.types import column_types
+from rewrite.output.sql.bindings import Binding, Id, Relation, Spelled, Template, columns_of, union
 from rewrite.output.sql.draft import Draft
+from rewrite.output.sql.layout import Layout
+from rewrite.output.sql.store_layout import StoreLayout
 from rewrite.output.sql.write_program import write_program
 
 
 def write_match(draft: Draft, match: Match) -> Relation:
-    assert match.program
-    target, layout = draft.target, draft.target.layout(match.graphs)
-
-    def has_facts(predicate: Predicate) -> bool:
-        return predicate == GRAPH or target.has_facts(replace(predicate, arity=predicate.arity - bool(match.graph)))
-
-    columns = [draft.column(variable.name) for variable in match.columns] or [draft.column("unit")]
+    layout = draft.target.layout(match.graphs)
     layout = layout.per_graph() if match.graph else layout
+    return _from_store(draft, match, layout) if isinstance(layout, StoreLayout) else _from_tables(draft, match, layout)
+
+
+def _from_store(draft: Draft, match: Match, layout: StoreLayout) -> Relation:
+    def has_facts(predicate: Predicate) -> bool:
+        own = replace(predicate, arity=predicate.arity - bool(match.graph))
+        return predicate == GRAPH or draft.target.has_facts(own)
+
+    assert match.program
+    columns = [draft.column(variable.name) for variable in match.columns] or [draft.column("unit")]
     definitions, constants = write_program(match.program, layout, draft.names, columns, has_facts)
     draft.definitions |= {definition.name: definition for definition in definitions}
-    listed = bool(layout.terms and match.columns) and draft.list_constants(constants)
+    listed = bool(match.columns) and draft.list_constants(constants)
     held = zip(match.columns, columns, strict=False)
-    bindings = {each: _stored(draft, column, match.types.get(each, ANY), listed) for each, column in held}
+    return Relation(definitions[-1].name, {each: Id(sql, match.types.get(each, ANY), listed) for each, sql in held})
+
+
+def _from_tables(draft: Draft, match: Match, layout: Layout) -> Relation:
+    from rewrite.mapping.layout import MappingLayout
+    from rewrite.mapping.write_select import write_union
+
+    assert match.program and isinstance(layout, MappingLayout)
+    goal = layout.unfold(match.program, draft.target.deadline)
+    bindings: dict[Variable, Binding] = {}
+    for place, (variable, shape) in enumerate(zip(match.columns, goal.shapes, strict=True)):
+        columns = tuple(draft.column(variable.name) for _ in shape.holes)
+        types = column_types(goal, place)
+        types = types & match.types.get(variable, ANY) or types or Type.IRI
+        bindings[variable] = Spelled(columns[0], types) if shape == SPELLED else Template(shape, columns, types)
+    names = [column for binding in bindings.values() for column in columns_of(binding)]
+    definitions = write_union(goal, draft.dialect, draft.names, names)
+    draft.definitions |= {definition.name: definition for definition in definitions}
     return Relation(definitions[-1].name, bindings)
 
 

@@ -13,6 +13,7 @@ from rewrite.output.sql.query.write_operators import OperatorWriter
 from rewrite.output.sql.script import Script
 from rewrite.output.sql.sheet import Sheet
 from rewrite.output.sql.values.spell import spell
+from rewrite.output.sql.values.templates import spell_result
 from rewrite.output.sql.write_program import constants_of
 from rewrite.output.sql.write_select import indent
 from rewrite.spelling import iri
@@ -62,7 +63,7 @@ def _spelled(draft: Draft, relation: Relation, columns: Mapping[str, Variable], 
     if len(ids) > _FEW_LOOKUPS and draft.dialect.scans_terms:
         condition = f"id IN (SELECT {sheet.apply('each', ', '.join(ids))} FROM {relation.name})"
         sheet.terms = draft.select("spellings", ["id", "term"], str(sheet.terms), [condition])
-    terms = [sheet.column(spell(sheet, binding), "term") for binding in bindings]
+    terms = [sheet.column(spell_result(sheet, binding) or spell(sheet, binding), "term") for binding in bindings]
     source = sheet.flush().name
     keys = [
         *relation.order,
@@ -73,7 +74,7 @@ def _spelled(draft: Draft, relation: Relation, columns: Mapping[str, Variable], 
     if guard := printed and draft.layout.guard(constants_in(root, predicates=True), len(held)):
         source = f"(\n{indent(draft.text(held or ['1 AS holds'], source) + guard)})"
     labelled = [f"{term} AS {draft.dialect.identifier(label)}" for term, label in zip(terms, columns, strict=True)]
-    order = order_by((f"a.{column}", descending) for column, descending in keys)
+    order = order_by((f"{'' if relation.order else draft.dialect.unindexed}a.{key}", down) for key, down in keys)
     return draft.text(
         labelled or ["holds" if guard else "1 AS holds"], f"{source} AS a", rest=order and f"ORDER BY {order}"
     )

@@ -7,6 +7,7 @@ from rewrite.output.sql.bindings import (
     Id,
     Known,
     Operand,
+    Template,
     Typed,
     all_of,
     any_of,
@@ -19,6 +20,7 @@ from rewrite.output.sql.sheet import Sheet
 from rewrite.output.sql.values.numbers import numbers, pairs, promoted
 from rewrite.output.sql.values.read import has, refuse_rare, tag, text, value
 from rewrite.output.sql.values.spell import convert, spell
+from rewrite.output.sql.values.templates import is_term, local_times, own_column
 from rewrite.output.sql.values.times import instant, is_zoned
 from rewrite.values.compare import ZONE_SECONDS
 
@@ -35,6 +37,8 @@ def same_term(sheet: Sheet, left: Operand, right: Operand) -> str | None:
         left, right = right, left
     if isinstance(left, Id) and isinstance(right, Known):
         return f"({left.column} = {sheet.draft.layout.value(right.constant)})"
+    if isinstance(left, Template) and isinstance(right, Known):
+        return is_term(sheet, left, right)
     if isinstance(left, Known) or isinstance(right, Known):
         if left.types == right.types == Type.STRING and isinstance(left, Typed):
             return f"({text(sheet, left)} = {text(sheet, right)})"
@@ -93,6 +97,8 @@ def sort_keys(sheet: Sheet, operand: Operand) -> list[str]:
     """Columns that sort by the total order if NULL comes first. Each is NULL for the terms that come before its own."""
     if isinstance(operand, Known):
         return []
+    if column := own_column(operand):
+        return [column]
     refuse_rare(sheet, operand, RARE)
     found = numbers(sheet, operand)
     exact = promoted(sheet, found, Type.DECIMAL if Type.DECIMAL in found else Type.INTEGER)
@@ -137,6 +143,9 @@ def _by_value(sheet: Sheet, sign: str, left: Operand, right: Operand) -> Iterato
         test = sheet.let(f"({value(sheet, left, Type.BOOLEAN)} {sign} {value(sheet, right, Type.BOOLEAN)})")
         yield f"{test} IS NOT NULL", test
     for kind in left.types & right.types & MOMENT:
+        if local := local_times(sheet, kind, left, right):
+            yield all_of(f"{side} IS NOT NULL" for side in local), f"({local[0]} {sign} {local[1]})"
+            continue
         start, end = instant(sheet, left, kind), instant(sheet, right, kind)
         alike = f"{is_zoned(sheet, left, kind)} = {is_zoned(sheet, right, kind)}"
         is_clear = f"{alike} OR abs({start} - {end}) > {ZONE_SECONDS * 10**6}"

@@ -20,6 +20,7 @@ from rewrite.algebra.types import (
 from rewrite.output.sql.bindings import Id, Known, Operand, Typed, all_of, any_of, first_of, is_bound, when
 from rewrite.output.sql.sheet import NeedsPython, Sheet
 from rewrite.output.sql.values.spell import lexical_form, spell
+from rewrite.output.sql.values.templates import own_text, own_value
 from rewrite.values.value import read
 
 _VALUED = NUMBER | MOMENT | Type.BOOLEAN
@@ -77,6 +78,8 @@ def value(sheet: Sheet, operand: Operand, kind: Type) -> str | None:
         if kind is Type.BOOLEAN or (kind is Type.INTEGER and abs(known.data) < 10**18):
             return f"({known.data})" if known.data < 0 else str(known.data).upper()
         return sheet.let(parse(sheet, sheet.draft.dialect.string(known.text), kind))
+    if own := own_value(sheet, operand, kind):
+        return own
     term = spell(sheet, operand)
     test = _test(sheet, term, kind) if operand.types != kind or sheet.draft.operations.strict else "TRUE"
     return sheet.let(parse(sheet, when(test, sheet.apply("numeral", term)) or "", kind), kind.name or "")
@@ -104,6 +107,8 @@ def text(sheet: Sheet, operand: Operand, types: Type = TEXT) -> str | None:
         return sheet.draft.dialect.string(read(operand.constant.text).text)
     if isinstance(operand, Typed):
         return sheet.let(first_of(lexical_form(sheet, *case) for case in operand.cases if case[0] in types) or "")
+    if wanted == operand.types and (own := own_text(operand)):
+        return own
     term, cases = spell(sheet, operand), []
     if wanted & Type.IRI:
         cases.append((Type.IRI, f"substr({term}, 2, length({term}) - 2)"))

@@ -1,6 +1,7 @@
 """An operand to its spelling, and from one kind of binding to another."""
 
 from rewrite.algebra.types import DATATYPES, FLOATING, NODE, Type
+from rewrite.mapping.write_values import write_null, write_text
 from rewrite.output.sql.bindings import (
     NO_VALUE,
     Binding,
@@ -8,6 +9,7 @@ from rewrite.output.sql.bindings import (
     Known,
     Operand,
     Spelled,
+    Template,
     Typed,
     columns_of,
     first_of,
@@ -25,6 +27,9 @@ def spell(sheet: Sheet, operand: Operand) -> str:
             return sheet.spelling(operand)
         case Spelled(column):
             return sheet.let(column, "term")
+        case Template(shape, columns):
+            values = [sheet.let(column) for column in columns]
+            return sheet.let(f"({write_text(shape, values, sheet.draft.dialect)})", "term")
         case Known(constant):
             return sheet.draft.dialect.string(constant.text)
     return sheet.let(first_of(_spelling(sheet, *case) for case in operand.cases) or null(sheet, Type.STRING), "term")
@@ -74,6 +79,9 @@ def convert(sheet: Sheet, binding: Binding, shape: Binding) -> list[str]:
         return [dict(binding.cases).get(kind) or null(sheet, kind) for kind, _ in shape.cases]
     if isinstance(shape, Id):
         return ["CAST(NULL AS BIGINT)"] if binding == NO_VALUE else list(columns_of(binding))
+    if isinstance(shape, Template):
+        nulls = [write_null(hole.type, sheet.draft.dialect) for hole in shape.shape.holes]
+        return nulls if binding == NO_VALUE else list(columns_of(binding))
     return [spell(sheet, binding)]
 
 

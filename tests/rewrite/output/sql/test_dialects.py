@@ -6,9 +6,11 @@ import pytest
 
 from rewrite.errors import InputError, LimitError
 from rewrite.logic import TOP, TRIPLE, TYPE, Constant, Kind, Number, Predicate, Variable
+from rewrite.mapping.bind import BoundMapping
+from rewrite.mapping.model import Assertion, Column, Escape, Mapping, Name, default_mapping
 from rewrite.output.sql import to_sql
+from rewrite.output.sql.dialects import DIALECTS
 from rewrite.output.sql.store_layout import term_id
-from rewrite.output.sql.table_layout import Column, Source, default_mapping
 from rewrite.program import Program, Rule
 from rewrite.spelling import iri, literal
 from tests.oracle.cases import ATTRIBUTES, CLASSES, EX, INDIVIDUALS, ROLES, X, Y, Z
@@ -76,7 +78,14 @@ def test_random_programs_on_a_table_for_each_predicate(engine):
     for seed in range(1000, 1000 + SEEDS[engine.dialect] // 2):
         program, facts = random_program(seed)
         fill_tables(engine, facts)
-        check(engine, program, facts, layout="tables", mapping=default_mapping(PREDICATES), views=seed % 2 == 0)
+        check(
+            engine,
+            program,
+            facts,
+            layout="tables",
+            mapping=BoundMapping(default_mapping(PREDICATES), DIALECTS[engine.dialect]),
+            views=seed % 2 == 0,
+        )
 
 
 @both_forms
@@ -166,11 +175,12 @@ def test_numbers_differ_from_numerals(engine):
 
 def test_column_values_are_escaped_into_terms(engine):
     engine.fill("people", {"id": "TEXT", "name": "TEXT"}, [("a b/%", 'say "hi"\\\n\t'), ("x", None)])
-    source = Source(("people",), ((f"<{EX}", Column("id", "iri"), ">"), ('"', Column("name", "text"), '"@en')))
+    terms = (f"<{EX}", Column(Name("id"), Escape.IRI_SAFE), ">"), ('"', Column(Name("name"), Escape.STRING), '"@en')
+    mapping = BoundMapping(Mapping((Assertion("people", ((Name("people"),),), R, terms),)), DIALECTS[engine.dialect])
     goal = derived("goal", 2)
     program = Program((Rule(goal(X, Y), (R(X, Y), R(X, Z), TOP(X))),), goal)
     facts = [R(Constant(f"<{EX}a%20b%2F%25>"), literal('say "hi"\\\n\t', language="en"))]
-    assert check(engine, program, facts, layout="tables", mapping={R: [source]})
+    assert check(engine, program, facts, layout="tables", mapping=mapping)
 
 
 def test_a_hierarchy_is_one_list_for_each_table():

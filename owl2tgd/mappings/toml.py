@@ -1,4 +1,4 @@
-"""A mapping file to the tables and columns of each predicate.
+"""Our own mapping language, in TOML, to a mapping. A value's text is the database's own cast.
 
 [prefixes]
 uni = "http://example.org/uni#"
@@ -9,52 +9,49 @@ where = { role = "professor" }
 facts = [["uni:Professor", "uni:staff{id}"], ["uni:name", "uni:staff{id}", '"{name}"']]
 """
 
-import os
 import re
 import tomllib
 from collections.abc import Collection, Iterator
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 from owl2tgd.errors import InputError
-from owl2tgd.files.sources import read_text
+from owl2tgd.mappings.terms import check_iri
 from rewrite.logic import TYPE, Predicate
-from rewrite.output.sql.table_layout import Column, Source, TableMapping, Template
+from rewrite.mapping.model import Assertion, Column, Escape, Mapping, Name, Reading, Template
+from rewrite.mapping.shapes import escape
 from rewrite.spelling import STANDARD_PREFIXES, Prefixes, literal
 
 _PLACEHOLDER = re.compile(r"\{(\+?)([^{}]+)\}")
 _LITERAL = re.compile(r'"(?P<text>.*)"(@(?P<language>[A-Za-z]+(-[A-Za-z0-9]+)*)|\^\^(?P<datatype>[^"]+))?', re.DOTALL)
-_NOT_IN_IRI = re.compile(r'[\0- <>"{}|^`\\]')
 _KINDS: dict[type, str] = {str: "a string", list: "an array", dict: "a section"}
 
 
-def read_mapping(path: str | os.PathLike[str]) -> TableMapping:
-    file = os.fspath(path)
+def read_toml(text: str, file: str) -> Mapping:
     try:
-        document = tomllib.loads(read_text(file))
+        document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"the mapping is not TOML: {error}", file=file) from None
-    mapping: dict[Predicate, list[Source]] = {}
-    place = ""
+    assertions: list[Assertion] = []
+    label = ""
     try:
         _check_keys(document, ("prefixes", "table"))
         declared = _get(document, "prefixes", dict, {})
         prefixes = {**STANDARD_PREFIXES, **{prefix: _get(declared, prefix, str) for prefix in declared}}
         for number, table in enumerate(_get(document, "table", list), 1):
-            place = f"table {number}: "
-            for predicate, source in _read_table(table, prefixes):
-                mapping.setdefault(predicate, []).append(source)
+            assertions += _read_table(table, prefixes, label := f"table {number}")
     except InputError as error:
-        raise InputError(place + error.cause, file=file, hint=error.hint) from None
-    return mapping
+        raise InputError(f"{label}: {error.cause}" if label else error.cause, file=file, hint=error.hint) from None
+    return Mapping(tuple(_with_valid_labels(assertions)), file)
 
 
-def _read_table(table: Any, prefixes: Prefixes) -> Iterator[tuple[Predicate, Source]]:
+def _read_table(table: Any, prefixes: Prefixes, label: str) -> Iterator[Assertion]:
     _check_keys(table, ("name", "schema", "where", "facts"))
-    name = tuple(filter(None, (_get(table, "schema", str, ""), _get(table, "name", str))))
+    name = tuple(map(Name, filter(None, (_get(table, "schema", str, ""), _get(table, "name", str)))))
     where = _get(table, "where", dict, {})
     if not name or any(type(value) not in (str, int) for value in where.values()):
         raise InputError("the name must not be empty, and each value under where must be a string or an integer")
-    conditions = tuple((column, str(value)) for column, value in where.items())
+    conditions = tuple((_column(column), str(value)) for column, value in where.items())
     for fact in _get(table, "facts", list):
         if not (isinstance(fact, list) and fact and all(isinstance(part, str) for part in fact)):
             raise InputError(f"{fact!r} is not a fact", hint='write a predicate and its terms, as ["ex:A", "ex:{id}"]')
@@ -63,36 +60,56 @@ def _read_table(table: Any, prefixes: Prefixes) -> Iterator[tuple[Predicate, Sou
             raise InputError(f"{fact[0]} cannot be mapped", hint="make the class the predicate, and add where")
         if predicate.arity in (1, 2) and _LITERAL.fullmatch(fact[1]):
             raise InputError(f"a literal cannot be the subject of {fact[0]}", hint="give an IRI first")
-        source = Source(name, tuple(_template(term, prefixes) for term in fact[1:]), conditions)
-        if any(character < " " for character in "".join((*name, *where, *source.columns()))):
+        terms = tuple(_template(term, prefixes) for term in fact[1:])
+        assertion = Assertion(label, (name,), predicate, terms, where=conditions)
+        if any(min(each.text, default=" ") < " " for each in (*name, *(c.name for c in assertion.columns()))):
             raise InputError("the name of a table or column holds a control character")
-        yield predicate, source
+        yield assertion
+
+
+def _column(name: str, how: Escape = Escape.NONE) -> Column:
+    return Column(Name(name), how, Reading.CAST)
 
 
 def _template(term: str, prefixes: Prefixes) -> Template:
     if placeholder := _PLACEHOLDER.fullmatch(term):
-        return (Column(placeholder[2]),)
+        return (_column(placeholder[2]),)
     if match := _LITERAL.fullmatch(term):
         datatype = match["datatype"] and _fixed_iri(match["datatype"], prefixes)
-        return _parts('"', match["text"], literal("", datatype, match["language"]).text[1:], "text")
+        return _parts('"', match["text"], literal("", datatype, match["language"]).text[1:], Escape.STRING)
     if term.startswith("_:"):
-        return _parts("_:", term[2:], "", "iri")
-    return _parts("<", _expand(term, prefixes), ">", "iri")
+        return _parts("_:", term[2:], "", Escape.LABEL)
+    return _parts("<", _expand(term, prefixes), ">", Escape.DELIMITERS)
 
 
-def _parts(opening: str, text: str, closing: str, escape: Literal["iri", "text"]) -> Template:
+def _parts(opening: str, text: str, closing: str, how: Escape) -> Template:
     pieces = _PLACEHOLDER.split(text)
-    fixed = [literal(piece).text[1:-1] if escape == "text" else _checked(piece) for piece in pieces[::3]]
+    fixed = [escape(piece, how) if how is Escape.STRING else check_iri(piece) for piece in pieces[::3]]
+    if how is Escape.LABEL:
+        # As in an IRI, a delimiter of the template differs from one in a value.
+        fixed = [re.sub(r"\.(?=2[35F]|3F)", ".x", escape(piece, how)) for piece in fixed]
     fixed[0] = opening + fixed[0]
     fixed[-1] += closing
     parts: list[str | Column] = [fixed[0]]
     for plus, column, following in zip(pieces[1::3], pieces[2::3], fixed[1:], strict=True):
-        parts += [Column(column, "none" if plus else escape), following]
+        parts += [_column(column, Escape.NONE if plus and how is not Escape.LABEL else how), following]
     return tuple(filter(None, parts))
 
 
+def _with_valid_labels(assertions: list[Assertion]) -> list[Assertion]:
+    """Not every output takes a label that starts with a digit. If one might, all get a letter first."""
+
+    def lettered(term: Template) -> Template:
+        return ("_:b" + term[0][2:], *term[1:]) if isinstance(term[0], str) and term[0][:2] == "_:" else term
+
+    starts = (term[0] for assertion in assertions for term in assertion.terms)
+    if not any(isinstance(start, str) and re.match("_:(?![A-Za-z_])", start) for start in starts):
+        return assertions
+    return [replace(assertion, terms=tuple(map(lettered, assertion.terms))) for assertion in assertions]
+
+
 def _fixed_iri(name: str, prefixes: Prefixes) -> str:
-    return _checked(_expand(name, prefixes))
+    return check_iri(_expand(name, prefixes))
 
 
 def _expand(name: str, prefixes: Prefixes) -> str:
@@ -104,12 +121,6 @@ def _expand(name: str, prefixes: Prefixes) -> str:
     if prefix not in prefixes:
         raise InputError(f"unknown prefix {prefix}:", hint="declare it under [prefixes], or write the IRI in <>")
     return prefixes[prefix] + local
-
-
-def _checked(text: str) -> str:
-    if wrong := _NOT_IN_IRI.search(text):
-        raise InputError(f"{wrong[0]!r} in {text!r} cannot be part of an IRI")
-    return text
 
 
 def _check_keys(section: Any, allowed: Collection[str]) -> None:
