@@ -9,6 +9,7 @@ ALL = (
     "lubm",
     "operators",
     "schema",
+    "horn",
     "mappings",
     "rewriting",
     "translate",

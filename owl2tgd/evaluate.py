@@ -85,7 +85,7 @@ def solutions(
 
 def _setting(request: Request) -> Setting:
     store, ontology = _sql_store(request), request.base.ontology
-    is_by_graph = bool(ontology.value_tests or ontology.graphs)
+    is_by_graph = bool(ontology.value_tests or ontology.graphs or ontology.is_horn)
 
     def advise(match: n.Match) -> None:
         if not lists_graphs(match):
@@ -100,8 +100,9 @@ def _setting(request: Request) -> Setting:
         if request.base.is_by_predicate and (first := first_triples(request, match)):
             advise(match)
             return first
-        # The ontology's own graphs, and what the values of literals imply, are known to Python alone.
-        if store and not ((match.graph and is_by_graph) or (ontology.graphs and lists_graphs(match))):
+        # The ontology's own graphs, what the values of literals imply, and recursion each take one graph at a time.
+        in_graphs = match.graph or (ontology.is_horn and match.graphs is not None)
+        if store and not ((in_graphs and is_by_graph) or (ontology.graphs and lists_graphs(match))):
             return match
         advise(match)
         return fetch_match(request, match)

@@ -12,7 +12,7 @@ from owl2tgd.compile import TOO_LONG, Setting, compile_query
 from owl2tgd.errors import InputError, LimitError
 from owl2tgd.knowledge.dataset import read_dataset
 from owl2tgd.knowledge.interpret import interpret
-from owl2tgd.knowledge.programs import ANYWHERE, Reach, export_program
+from owl2tgd.knowledge.programs import ANYWHERE, Form, Reach, export_program
 from owl2tgd.knowledge.question import Question
 from owl2tgd.knowledge.request import Request
 from owl2tgd.schema.expand_direct_types import expand_direct_types
@@ -21,9 +21,9 @@ from owl2tgd.sql_form import Mapping, SqlForm, Writer, planned
 from rewrite.algebra import nodes as n
 from rewrite.algebra.describe import TRIPLE_COLUMNS, all_triples
 from rewrite.algebra.traverse import matches, walk
-from rewrite.logic import TYPE, Atom, Kind, Predicate, Query
+from rewrite.logic import TYPE, Query
 from rewrite.plan.restrict_matches import restrict_matches
-from rewrite.program import Program, Rule, Size, measure
+from rewrite.program import Program, Size, measure, numbered
 from sparql.diagnose import refuse_unsupported
 from sparql.scope import window
 from sparql.tree import ParsedQuery
@@ -50,7 +50,9 @@ class Rewriting:
         else:
             self._patterns[question] = ANYWHERE
         self._request, self._prefixes = request, request.all_prefixes
-        self._programs = {union: _export(request, union, match) for union, match in self._patterns.items()}
+        self._programs = {
+            union: _export(request, union, match, Form.RECURSIVE) for union, match in self._patterns.items()
+        }
         self._seconds = time.monotonic() - request.deadline.started
         if any(request.base.ontology.graphs):
             request.warn("a printed rewriting does not know the names of the ontology's own graphs")
@@ -63,7 +65,7 @@ class Rewriting:
         return Size(sum(rules), sum(atoms), max(arities), max(depths))
 
     def to_datalog(self) -> str:
-        """Nonrecursive Datalog, which clingo reads. A comment at the top names the predicates."""
+        """Datalog, which clingo reads. Only the Horn profile makes it recursive. A comment names the predicates."""
         text = self._datalog
         self._admit_gaps("Datalog")
         return text
@@ -90,11 +92,11 @@ class Rewriting:
 
         question, request = self._question, self._resumed()
         if per_pattern or not (self._query and isinstance(question, ParsedQuery)):
-            texts = [write(planned(each, request.method_name)) for each in self._parts]
+            texts = [write(planned(each, request.method_name)) for each in self._flat_parts(request)]
             self._admit_gaps("SQL")
             return "\n".join(texts)
         refuse_unsupported(question)
-        root, columns = self._query.root, {variable.name: variable for variable in self._query.columns}
+        root, columns = self._root, {variable.name: variable for variable in self._query.columns}
         if question.form in ("construct", "describe"):
             root = all_triples(root) if question.form == "describe" else root
             columns = dict(zip(("subject", "predicate", "object"), TRIPLE_COLUMNS, strict=True))
@@ -123,12 +125,14 @@ class Rewriting:
         if not (self._query and isinstance(question, ParsedQuery)):
             assert isinstance(question, tuple)
             stacked = partial(export_program, request, question, stacked=True)
-            return to_sparql(self._programs[question], self._prefixes, fallback=stacked if self._is_compact else None)
+            return to_sparql(
+                self._flat_parts(request)[0], self._prefixes, fallback=stacked if self._is_compact else None
+            )
         self._admit_hidden("SPARQL")
         for reach in list(Reach)[:-1]:
             with suppress(InputError):
-                return self._splice(question, self._query.root, request, reach)
-        return self._splice(question, self._query.root, request, max(Reach))
+                return self._splice(question, self._root, request, reach)
+        return self._splice(question, self._root, request, max(Reach))
 
     def to_fo(self) -> str:
         """A first-order formula in TPTP syntax."""
@@ -137,7 +141,7 @@ class Rewriting:
         if len(self._parts) > 1:
             raise InputError("a formula stands for one basic graph pattern, and this query has several", hint=_WHOLE)
         self._admit_gaps("formula")
-        return to_fo(self._parts[0], self._prefixes)
+        return to_fo(self._flat_parts(self._resumed())[0], self._prefixes)
 
     def __str__(self) -> str:
         return self._datalog if self._is_one_pattern else self.to_sparql()
@@ -158,10 +162,7 @@ class Rewriting:
 
     @cached_property
     def _parts(self) -> list[Program]:
-        programs = list(self._programs.values())
-        if not programs:
-            raise InputError("this query has no triple pattern that a nonrecursive program could answer", hint=_WHOLE)
-        return programs if len(programs) == 1 else [_numbered(each, n) for n, each in enumerate(programs, 1)]
+        return _apart(list(self._programs.values()))
 
     @property
     def _is_one_pattern(self) -> bool:
@@ -211,7 +212,7 @@ class Rewriting:
         def program(query: Query, stacked: bool = False) -> Program:
             match = self._patterns.get((query,), ANYWHERE)
             if reach == Reach.ALL and not stacked:
-                return self._programs.get((query,)) or _export(request, [query], match)
+                return self._program(request, replace(match, query=query))
             return export_program(request, [query], match, stacked=stacked, reach=reach)
 
         fallback = partial(program, stacked=True) if self._is_compact else None
@@ -224,10 +225,32 @@ class Rewriting:
 
     @property
     def _is_compact(self) -> bool:
-        return self._request.method_name == "compact"
+        return self._request.method_name == "compact" and not self._is_recursive
+
+    @property
+    def _is_recursive(self) -> bool:
+        return self._request.base.recursion is not None and not self._request.stated
+
+    @property
+    def _root(self) -> n.Node:
+        """For the languages that have paths."""
+        assert self._query
+        if not (self._is_recursive and (recursion := self._request.base.recursion)):
+            return self._query.root
+        from rewrite.horn.walk_transitive import walk_transitive
+
+        return walk_transitive(self._query.root, recursion.horn)
+
+    def _flat_parts(self, request: Request) -> list[Program]:
+        """For the languages that have no recursion."""
+        if not self._is_recursive:
+            return self._parts
+        return _apart(
+            [export_program(request, union, match, form=Form.FLAT) for union, match in self._patterns.items()]
+        )
 
     def _program(self, request: Request, match: n.Match) -> Program:
-        known = self._patterns.get((match.query,))
+        known = None if self._is_recursive else self._patterns.get((match.query,))
         if known and known.among == match.among and match.graphs is None and not match.graph:
             return self._programs[match.query,]
         return _export(request, [match.query], match)
@@ -240,19 +263,12 @@ _LACKING = {
 _WHOLE = "--to sql and --to sparql keep the whole query"
 
 
-def _export(request: Request, union: Sequence[Query], match: n.Match) -> Program:
+def _apart(programs: list[Program]) -> list[Program]:
+    if not programs:
+        raise InputError("this query has no triple pattern that a nonrecursive program could answer", hint=_WHOLE)
+    return programs if len(programs) == 1 else [numbered(each, number) for number, each in enumerate(programs, 1)]
+
+
+def _export(request: Request, union: Sequence[Query], match: n.Match, form: Form = Form.PATHS) -> Program:
     warn_of_doubts(request, union, answering=False)
-    return export_program(request, union, match)
-
-
-def _numbered(program: Program, number: int) -> Program:
-    """Its derived predicates get the number, to keep them apart from those of other patterns."""
-
-    def renamed(predicate: Predicate) -> Predicate:
-        return replace(predicate, name=f"{predicate.name}_p{number}") if predicate.kind is Kind.DERIVED else predicate
-
-    def rule(old: Rule) -> Rule:
-        head, *body = (Atom(renamed(atom.predicate), atom.terms) for atom in (old.head, *old.body))
-        return Rule(head, tuple(body), old.comment)
-
-    return replace(program, rules=tuple(map(rule, program.rules)), goal=renamed(program.goal))
+    return export_program(request, union, match, form=form)

@@ -5,11 +5,12 @@ import os
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from owl2tgd.advice.doubts import equates_individuals
+from owl2tgd.advice.horn import horn_advice, horn_gaps
 from owl2tgd.consistency.check import Verdict
 from owl2tgd.consistency.violation import Violation
 from owl2tgd.errors import InputError, LimitError, ReasonerWarning, StoreError
@@ -25,8 +26,9 @@ from owl2tgd.ontology import Ontology, read_ontology
 from owl2tgd.ontology.rules import EMPTY
 from owl2tgd.results.answers import Answers
 from owl2tgd.stores.store import Progress
+from rewrite.algebra.describe import TRIPLE_COLUMNS
 from rewrite.deadline import Deadline
-from rewrite.logic import Constant, Origin, Predicate, Row
+from rewrite.logic import TOP, TRIPLE, Atom, Constant, Origin, Predicate, Query, Row
 from rewrite.methods import Method
 from rewrite.spelling import Prefixes
 from sparql.translate import SEMANTICS
@@ -84,9 +86,17 @@ def read_with(source: Source, options: Options, *, summary: bool = True) -> Onto
         fetch_imports=options.fetch_imports,
         encoding=options.charset,
     )
-    for message in filter(None, (*ontology.warnings, ontology.report.summary() if summary else None)):
+    for message in ontology.warnings:
         warn_caller(message)
+    if summary and (omitted := ontology.report.summary()):
+        warn_caller(omitted + horn_advice(ontology, ontology.report.omitted))
     return ontology
+
+
+def _trace(request: Request, axiom: str, individual: Constant) -> Sequence[Atom] | None:
+    from owl2tgd.explain.violations import facts_against
+
+    return facts_against(request, axiom, individual)
 
 
 class Service:
@@ -95,7 +105,7 @@ class Service:
     def __init__(self, ontology: Source, options: Options) -> None:
         self.options = options
         self.base = KnowledgeBase(read_with(ontology, options))
-        self._verdict, self._checking = Verdict(), threading.Lock()
+        self._verdict, self._checking = Verdict(_trace), threading.Lock()
 
     def attach(self, data: Source, progress: Progress | None = None) -> None:
         """Load the data and open the store, once and before any request."""
@@ -160,7 +170,10 @@ class Service:
 
         ontology = self.base.ontology
         found, complete = unsatisfiable(ontology.theory, request.deadline)
-        if not complete:
+        if ontology.is_horn:
+            clashes = ((each, kinship.clash) for each, kinship in self.base.schema.classified(request.deadline).items())
+            found = {**{each: clash for each, clash in clashes if clash and each != TOP}, **found}
+        elif not complete:
             request.warn("the search for unsatisfiable classes used only the linear rules and simple constraints")
         hidden = {*ontology.auxiliary, *EMPTY}
         return {predicate: origin for predicate, origin in found.items() if predicate not in hidden}
@@ -169,9 +182,12 @@ class Service:
         request = replace(request, semantics="certain")
         self.require_consistent(request)
         if summary := self.base.ontology.report.omitted:
-            request.warn(f"triples may be missing, as {len(summary):,} of the axioms are not used in full")
+            advice = horn_advice(self.base.ontology, summary)
+            request.warn(f"triples may be missing, as {len(summary):,} of the axioms are not used in full{advice}")
         if equates_individuals(self.base):
-            request.warn("triples may be missing, as the data has owl:sameAs links, which count as plain triples")
+            request.warn("triples may be missing, as the data has owl:sameAs links, which only --profile horn uses")
+        for cause in horn_gaps(request, [Query(TRIPLE_COLUMNS, (TRIPLE(*TRIPLE_COLUMNS),))], answering=True):
+            request.warn(f"triples may be missing, as {cause}")
         if self.base.ontology.universal:
             request.warn("a property that includes owl:topObjectProperty is not listed for every pair of individuals")
         if any(predicate.arity not in (1, 2) for predicate in self.base.ontology.properties):

@@ -84,6 +84,12 @@ class Table(Predicate):
     rows: tuple[Row, ...] = ()
 
 
+class Hidden(Predicate):
+    """A stored predicate whose name is no IRI, so that no triple mentions it."""
+
+    __slots__ = ()
+
+
 TYPE = Constant("<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>")
 
 TOP = Predicate("http://www.w3.org/2002/07/owl#Thing", 1)
@@ -100,6 +106,13 @@ In a query it matches entailed atoms, other than those of `TOP`. A program that 
 
 GRAPH = Predicate("any graph", 1)
 """The names of the stored graphs. No rewriter takes it."""
+
+
+SAME = Predicate("http://www.w3.org/2002/07/owl#sameAs", 2)
+"""To `rewrite.horn`, the two terms stand for one individual. To the other rewriters it is a predicate like any."""
+
+NAMED = Predicate("named", 1, Kind.FRESH)
+"""Holds of constants and not of nulls. Only a rule that derives `SAME` may read it."""
 
 INDIVIDUAL = Predicate("individual", 1, Kind.BUILTIN)
 """The term is not a literal."""

@@ -1,8 +1,9 @@
 """Nonrecursive Datalog programs: what every rewriter gives, and what every output and store takes."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from rewrite.graphs import strong_components
 from rewrite.logic import Atom, Kind, Predicate, Term, Variable
 from rewrite.names import Names
 
@@ -62,6 +63,19 @@ class Program:
         return tuple({predicate: None for predicate in read if predicate.kind is Kind.STORED})
 
 
+def numbered(program: Program, number: int) -> Program:
+    """Its derived predicates get the number, to keep them apart from those of other programs."""
+
+    def renamed(predicate: Predicate) -> Predicate:
+        return replace(predicate, name=f"{predicate.name}_p{number}") if predicate.kind is Kind.DERIVED else predicate
+
+    def rule(old: Rule) -> Rule:
+        head, *body = (Atom(renamed(atom.predicate), atom.terms) for atom in (old.head, *old.body))
+        return Rule(head, tuple(body), old.comment)
+
+    return replace(program, rules=tuple(map(rule, program.rules)), goal=renamed(program.goal))
+
+
 def column_names(answer: Iterable[Term]) -> tuple[str, ...]:
     """A distinct name for each position of a query's answer."""
     names = Names()
@@ -79,9 +93,15 @@ class Size:
 
 
 def measure(program: Program) -> Size:
+    """Predicates that are defined by way of each other count as one level."""
+    reads: dict[Predicate, list[Predicate]] = {program.goal: []}
+    for rule in program.rules:
+        used = (atom.predicate for atom in rule.body if atom.predicate.kind is Kind.DERIVED)
+        reads.setdefault(rule.head.predicate, []).extend(used)
     depths: dict[Predicate, int] = {}
-    for predicate, rules in program.definitions().items():
-        depths[predicate] = 1 + max((depths.get(a.predicate, 0) for rule in rules for a in rule.body), default=0)
+    for group in strong_components([program.goal], lambda each: reads.get(each, ())):
+        below = (depths.get(used, 0) for each in group for used in reads.get(each, ()))
+        depths |= dict.fromkeys(group, 1 + max(below, default=0))
     return Size(
         rules=len(program.rules),
         atoms=sum(1 + len(rule.body) for rule in program.rules),

@@ -5,6 +5,7 @@ import pytest
 from tests.cases import cases_of, check_case
 
 TOPICS = [
+    "horn",
     "input",
     "operators",
     "schema",

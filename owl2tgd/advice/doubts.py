@@ -1,10 +1,11 @@
 """Takes a query, and gives the reasons why it may have fewer answers than its author expects."""
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
+from owl2tgd.advice.horn import horn_advice, horn_gaps
 from owl2tgd.knowledge.base import KnowledgeBase
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import vocabulary
@@ -44,6 +45,8 @@ def warn_of_doubts(request: Request, union: Sequence[Query], *, answering: bool,
     asked = [Query(q.answer, tuple(a.substitute(fixed) for a in q.atoms)) for each in expanded for q in each.union]
     for message in _omissions(request.base, asked, answering):
         request.warn(message)
+    for cause in horn_gaps(request, asked, answering=answering):
+        request.warn(f"answers may be missing, as {cause}")
     if request.method_name != "gs" and (request.method.encoding or request.method.steps or request.on_witness):
         request.warn(f"only gs takes --steps, --encoding and --show-witness, and the method is {request.method_name}")
 
@@ -64,25 +67,28 @@ def _omissions(base: KnowledgeBase, union: Sequence[Query], answering: bool) -> 
     """A printed rewriting may run on any data, so every axiom that can reach the query counts."""
     report = base.ontology.report
     if not answering:
-        dropped = [str(each) for query in union for each in report.bearing_on(query, values=False)]
+        dropped = {each.axiom: str(each) for query in union for each in report.bearing_on(query, values=False)}
     elif report.omitted or equates_individuals(base):
         from owl2tgd.advice.missing import Gaps
 
         missing = _GAPS.setdefault(base, Gaps(base.ontology)).find(union, Request(base, lambda _: None))
-        dropped = [f"{entry.origin} ({entry.reason})" for entry in missing.axioms]
-        if missing.links:
-            yield "answers may be missing, as the data has owl:sameAs links, which count as plain triples"
+        dropped = {entry.origin.axiom: f"{entry.origin} ({entry.reason})" for entry in missing.axioms}
+        if missing.links and not base.ontology.is_horn:
+            yield "answers may be missing, as the data has owl:sameAs links, which only --profile horn uses"
     else:
         return
-    if dropped := list(dict.fromkeys(dropped)):
+    if dropped:
         more = len(dropped) - _NAMED_AXIOMS
         rest = f"; and {more:,} more, which `owl2tgd translate --report` lists" if more > 0 else ""
-        yield f"answers may be missing, as the rules leave out {'; '.join(dropped[:_NAMED_AXIOMS])}{rest}"
+        named = "; ".join(islice(dropped.values(), _NAMED_AXIOMS))
+        rest += horn_advice(base.ontology, (entry for entry in report.omitted if entry.origin.axiom in dropped))
+        yield f"answers may be missing, as the rules leave out {named}{rest}"
 
 
 def equates_individuals(base: KnowledgeBase) -> bool:
     """Whether the data says that two names mean the same, which no rule makes use of."""
-    return base.has_data and base.ontology.is_owl and vocabulary.binary(vocabulary.SAME_AS) in (base.predicates() or ())
+    is_plain = base.has_data and base.ontology.is_owl and not base.ontology.is_horn
+    return is_plain and vocabulary.binary(vocabulary.SAME_AS) in (base.predicates() or ())
 
 
 def unknown_names(base: KnowledgeBase, terms: Collection[str], prefixes: Prefixes) -> Iterator[str]:

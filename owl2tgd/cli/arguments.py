@@ -30,7 +30,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--timeout": {"type": float, "metavar": "SECONDS", "help": "give up after this long, not counting the load"},
     "--no-check": {"dest": "check", "action": "store_false", "help": "skip the consistency check"},
-    "--profile": {"choices": ("ql", "dl-lite"), "default": "ql", "help": "dl-lite: also ⊓ on the left, and keys"},
+    "--profile": {
+        "choices": ("ql", "horn", "dl-lite"),
+        "default": "ql",
+        "help": "horn: also OWL 2 RL and EL, by recursion in the store; dl-lite: also ⊓ on the left, and keys",
+    },
     "--strict": {"action": "store_true", "help": "refuse an ontology that cannot be used in full"},
     "--catalog": {"metavar": "FILE", "help": "an XML catalog that says where imports are"},
     "--fetch-imports": {"action": "store_true", "help": "download imports that are not found on disk"},

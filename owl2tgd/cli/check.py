@@ -86,7 +86,7 @@ def _as_text(arguments: Namespace, console: Console) -> str:
         console.warn("--to prints the check without running it, so the data is not read")
     service = open_service(arguments, console, with_data=False)
     request = service.request()
-    program = check_program(request, flat=arguments.to == "ucq")
+    program = check_program(request, flat=arguments.to == "ucq", recursive=arguments.to == "datalog")
     if arguments.to == "sql":
         return SqlForm(**sql_options(arguments)).writer()(planned(program, request.method_name))
     return (to_sparql if arguments.to == "sparql" else to_datalog)(program, service.base.prefixes)

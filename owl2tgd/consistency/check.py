@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from owl2tgd import __version__
 from owl2tgd.consistency.clashes import find_clashes
@@ -12,8 +13,11 @@ from owl2tgd.errors import InconsistentError
 from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.run import certain_answers, run_program, store_program
 from owl2tgd.ontology import Ontology
-from rewrite.logic import Constraint, Query, Theory
+from rewrite.logic import SAME, Constraint, Query, Theory
 from rewrite.spelling import literal
+
+if TYPE_CHECKING:
+    from owl2tgd.consistency.horn import Trace
 
 MOST_SHOWN = 100
 """Violations of one axiom."""
@@ -37,15 +41,28 @@ def check_union(ontology: Ontology) -> list[Query]:
     return [Query((literal(each.origin.axiom),), each.body) for each in constraints(ontology)]
 
 
-def find_violations(request: Request) -> list[Violation]:
+def find_violations(request: Request, trace: "Trace") -> list[Violation]:
     from owl2tgd.consistency.values import value_violations
 
     own, base = request.own(), request.base
-    found = list(_by_solver(own) if own.method_name == "gs" else _by_rewriting(own))
-    typed = _typed_literals(own)
+    stored, datatypes = base.predicates(), partial(base.store.datatypes, deadline=request.deadline)
+    if base.recursion:
+        from owl2tgd.consistency.horn import horn_violations
+
+        found = list(horn_violations(own, base.recursion.horn, trace))
+        derived = base.recursion.horn.possible(lambda each: stored is None or each in stored, request.deadline)
+        derived |= {SAME} if base.recursion.horn.normal.merges else set()
+        stored = stored if stored is None else stored | derived
+    else:
+        found, derived = list(_by_solver(own) if own.method_name == "gs" else _by_rewriting(own)), set()
+    found += value_violations(
+        base.ontology,
+        partial(certain_answers, own),
+        _typed_literals(own),
+        stored,
+        lambda predicate: None if predicate in derived else datatypes(predicate),
+    )
     by_axiom: dict[str, list[Violation]] = {}
-    datatypes = partial(base.store.datatypes, deadline=request.deadline)
-    found += value_violations(base.ontology, partial(certain_answers, own), typed, base.predicates(), datatypes)
     for each in found:
         by_axiom.setdefault(each.axiom, []).append(each)
     for axiom, violations in by_axiom.items():
@@ -83,7 +100,8 @@ def _by_solver(request: Request) -> Iterator[Violation]:
 class Verdict:
     """Runs the check before answering, unless it has passed on the same ontology and data."""
 
-    def __init__(self) -> None:
+    def __init__(self, trace: "Trace") -> None:
+        self._trace = trace
         self._violations: list[Violation] | None = None
         self._digest = ""
 
@@ -92,16 +110,16 @@ class Verdict:
         base = request.base
         if request.own().method_name == "gs":
             # A search of so many steps proves no consistency, so each request runs it and gets its warning.
-            return find_violations(request)
+            return find_violations(request, self._trace)
         if base.is_external and base.store.records_checks:
             self._digest = self._digest or _digest(base.ontology)
             if base.store.is_checked(self._digest):
                 return []
-            if not (violations := find_violations(request)):
+            if not (violations := find_violations(request, self._trace)):
                 base.store.mark_checked(self._digest)
             return violations
         if self._violations is None:
-            self._violations = find_violations(request)
+            self._violations = find_violations(request, self._trace)
         return list(self._violations)
 
     def require_consistent(self, request: Request) -> None:
@@ -119,7 +137,7 @@ def _digest(ontology: Ontology) -> str:
         [(key.predicate, key.positions) for key in theory.keys],
         [sorted(map(repr, each)) for each in (theory.attributes, ontology.universal, ontology.annotation_properties)],
         (theory.two_sorted, ontology.is_owl, ontology.assertions, ontology.same_individuals),
-        (ontology.checks, ontology.value_tests),
+        (ontology.checks, ontology.value_tests, *["horn"] * ontology.is_horn),
     )
     return hashlib.sha256(ascii(parts).encode()).hexdigest()
 

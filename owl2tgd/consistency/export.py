@@ -7,13 +7,15 @@ from itertools import islice
 from owl2tgd.consistency.check import check_union
 from owl2tgd.errors import InputError, LimitError
 from owl2tgd.knowledge.base import Warn
-from owl2tgd.knowledge.programs import with_own_facts
+from owl2tgd.knowledge.programs import Form, export_horn, with_own_facts
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import Ontology
-from rewrite.logic import Kind, Origin, Predicate
+from owl2tgd.ontology.ranges import X
+from rewrite.logic import Kind, Origin, Predicate, Query
 from rewrite.plan.inline import inline
 from rewrite.plan.unfold import unfold
 from rewrite.program import Program
+from rewrite.spelling import literal
 
 MAX_MEMBERS = 1_000_000
 
@@ -29,7 +31,7 @@ def warn_of_values(ontology: Ontology, text: str, warn: Warn, also: Sequence[Ori
         )
 
 
-def check_program(request: Request, *, flat: bool = False) -> Program:
+def check_program(request: Request, *, flat: bool = False, recursive: bool = False) -> Program:
     """The goal holds the text of each violated axiom. A `flat` program is the union, with one rule for each member."""
     own, ontology = request.own(), request.base.ontology
     union = check_union(ontology)
@@ -43,7 +45,11 @@ def check_program(request: Request, *, flat: bool = False) -> Program:
         )
     if not union:
         return Program((), _GOAL, ("axiom",))
-    program = request.base.rewriter.rewrite(union, own.method, deadline=request.deadline)
+    if recursion := request.base.recursion:
+        clashes = [Query((literal(o.axiom),), (clash(X),)) for clash, o in recursion.horn.normal.clashes.items()]
+        program = export_horn(request, clashes, Form.RECURSIVE if recursive else Form.FLAT)
+    else:
+        program = request.base.rewriter.rewrite(union, own.method, deadline=request.deadline)
     for message in program.warnings:
         request.warn(message)
     rules = program.rules

@@ -14,7 +14,7 @@ from owl2tgd.ontology.assemble import emptiness
 from owl2tgd.ontology.datatypes import is_ill_typed, lies_within, value_of
 from owl2tgd.ontology.graphs import components, reach, undirected
 from owl2tgd.ontology.ranges import DataRange, X, Y, subproperties
-from owl2tgd.ontology.rules import EMPTY, Apart, Denied, Distinct
+from owl2tgd.ontology.rules import EMPTY, Apart, Denied, Distinct, SingleValue
 from rewrite.logic import TRIPLE, Atom, Constant, Key, Kind, Predicate, Query, Row, Variable
 from rewrite.spelling import abbreviate, split_literal
 
@@ -60,6 +60,8 @@ def value_violations(
                 yield from data.outside(check)
             case Apart():
                 yield from data.sharing_values(check)
+            case SingleValue():
+                yield from data.with_several_values(check)
             case Denied(fact):
                 denied.setdefault(fact.predicate, []).append(check)
     for predicate, denials in denied.items():
@@ -163,8 +165,14 @@ class _Data:
             if _meaning(other[1 - position]) != _meaning(row[1 - position]):
                 yield self._violation(key.origin.axiom, self._sources(key.predicate, [other, row]))
 
+    def with_several_values(self, check: SingleValue) -> Iterator[Violation]:
+        query, first = Query((X, Y), (*check.owner, check.attribute(X, Y))), dict[str, Row]()
+        for row in sorted(self._answers(query)) if self._may_hold(check.attribute) else ():
+            if check.covers(row[1]) and _meaning((other := first.setdefault(row[0], row))[1]) != _meaning(row[1]):
+                yield self._violation(check.origin.axiom, self._sources(check.attribute, [other, row]))
+
     def same_and_different(self) -> Iterator[Violation]:
-        """Only stated equalities count, whether the ontology or the data has them."""
+        """Outside the Horn profile only stated equalities count, whether the ontology or the data has them."""
         groups = [(c.origin.axiom, c.individuals) for c in self._ontology.checks if isinstance(c, Distinct)]
         stated = {individuals for _, individuals in groups}
         for row in self._pairs(_DIFFERENT_FROM) if self._has_facts(_DIFFERENT_FROM) else ():
@@ -189,7 +197,8 @@ class _Data:
         return sorted(self._answers(Query((X, Y), (predicate(X, Y),))))
 
     def _has_facts(self, predicate: Predicate) -> bool:
-        return predicate.kind is Kind.STORED and (self._stored is None or predicate in self._stored)
+        is_read = predicate.kind is Kind.STORED or self._ontology.is_horn
+        return is_read and (self._stored is None or predicate in self._stored)
 
     def _may_hold(self, attribute: Predicate) -> bool:
         return any(map(self._has_facts, reach([attribute], self._below)))
@@ -206,7 +215,11 @@ class _Data:
 
     def _narrowest(self, predicates: Collection[Predicate]) -> Predicate:
         def rank(predicate: Predicate) -> tuple[bool, int, str]:
-            return not self._has_facts(predicate), len(reach([predicate], self._below)), predicate.name
+            return (
+                not self._has_facts(predicate) or predicate.kind is Kind.FRESH,
+                len(reach([predicate], self._below)),
+                predicate.name,
+            )
 
         return min(predicates, key=rank)
 

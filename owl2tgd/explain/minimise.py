@@ -70,10 +70,12 @@ def justify(
     )
 
 
-def is_provable(claim: Claim, facts: Sequence[Atom], rulebook: Rulebook, deadline: Deadline) -> bool:
+def is_provable(
+    claim: Claim, facts: Sequence[Atom], rulebook: Rulebook, deadline: Deadline, schema: Sequence[Atom] = ()
+) -> bool:
     """Whether a proof from the facts is soon found."""
     with ExitStack() as resources:
-        trials = _Trials(claim, facts, (), rulebook, deadline, resources)
+        trials = _Trials(claim, facts, schema, rulebook, deadline, resources)
         return isinstance(trials.search(trials.everything, _FIRST_TRY), Proof)
 
 
@@ -141,6 +143,8 @@ class _Trials:
         return theory, [a for a in atoms if a not in self.schema], [a for a in atoms if a in self.schema]
 
     def _decide(self, members: Sequence[_Member]) -> Failure | None:
+        if self._rulebook.ontology.is_horn:
+            return Failure.GAVE_UP
         claim, (theory, facts, schema) = self._claim, self._spell_out(members)
         facts += claim.supposed
         stated = {fact.predicate for fact in (*facts, *schema)}

@@ -6,16 +6,18 @@ from dataclasses import replace
 from owl2tgd.explain.claim import Claim
 from owl2tgd.explain.explanation import Explanation
 from owl2tgd.explain.gather_facts import read_all, read_near, trace
+from owl2tgd.explain.gather_near import gather_near
+from owl2tgd.explain.match import from_triple
 from owl2tgd.explain.minimise import Justification, is_provable, justify
 from owl2tgd.explain.present import present
 from owl2tgd.explain.rulebook import Rulebook
 from owl2tgd.explain.wording import Wording, listed
 from owl2tgd.knowledge.request import Request
-from owl2tgd.knowledge.run import certain_answers, store_program, with_schema
+from owl2tgd.knowledge.run import certain_answers, horn_data, store_program, with_schema
 from owl2tgd.ontology import prepare
 from owl2tgd.schema.mirror_same_as import SAME_AS, SYMMETRY
-from rewrite.algebra.nodes import Graphs, Match
-from rewrite.logic import TRIPLE, Atom, Constant, Predicate, Query, Tgd, Variable, as_fact
+from rewrite.algebra.nodes import Among, Graphs, Match
+from rewrite.logic import TOP, TRIPLE, Atom, Constant, Predicate, Query, Tgd, Variable, as_fact
 from rewrite.program import Program
 from rewrite.spelling import OWL, RDFS, SESAME
 
@@ -37,11 +39,9 @@ class Prover:
         if any(prepare(self._ontology, query) != query for query in claim.union):
             note = "A property that holds between all individuals asks only that they exist, and no axiom is cited."
             heading = replace(heading, notes=(note, *heading.notes))
-        if any(atom.predicate in (SAME_AS, TRIPLE) for query in claim.union for atom in query.atoms):
+        if not self._ontology.is_horn and any(a.predicate in (SAME_AS, TRIPLE) for q in claim.union for a in q.atoms):
             claim = replace(claim, rules=(*claim.rules, *[SYMMETRY] * self.request.base.schema.entails))
-        given = zip(claim.union[0].answer, claim.row, strict=True) if not claim.union[1:] else ()
-        among = {term: (value,) for term, value in given if isinstance(term, Variable)}
-        union, triples = with_schema(self.request, claim.union, Match(claim.union[0], among=among))
+        union, triples = with_schema(self.request, claim.union, Match(claim.union[0], among=_given(claim)))
         claim, schema = replace(claim, union=tuple(union)), list(map(as_fact, triples))
         return self.explain_from(heading, claim, facts, wording, schema) or self.unproved(heading)
 
@@ -73,8 +73,10 @@ class Prover:
         heading = replace(heading, notes=tuple(notes), minimal=not is_mixed)
         return present(heading, claim, found, self.rulebook, wording, behind)
 
-    def facts(self, claim: Claim) -> list[Atom]:
-        """Stored ones that entail the claim."""
+    def facts(self, claim: Claim, terms: Sequence[Constant] = ()) -> list[Atom]:
+        """Stored ones that entail the claim. Under Horn rules, those near some more `terms` are tried first."""
+        if self._ontology.is_horn:
+            return self._facts_near(claim, [*terms, *claim.row, *claim.individuals()])
         if claim.union not in self._programs:
             self._programs[claim.union] = store_program(self.request, claim.union)
         program = self._programs[claim.union]
@@ -84,6 +86,21 @@ class Prover:
         if near and is_provable(claim, near, self.rulebook, self.request.deadline):
             return near
         return trace(claim, program, self.request, self._graphs)
+
+    def _facts_near(self, claim: Claim, terms: Sequence[Constant]) -> list[Atom]:
+        union, triples = with_schema(self.request, claim.union, Match(claim.union[0], among=_given(claim)))
+        claim, schema = replace(claim, union=tuple(union)), list(map(as_fact, triples))
+        stored = {*horn_data(self.request, self._graphs).stored, TOP}
+        read = {atom.predicate for rule in self.rulebook.between_predicates(stored, claim) for atom in rule.body}
+        read.update(from_triple(atom).predicate for query in claim.union for atom in query.atoms)
+        wanted = sorted(stored if TRIPLE in read else stored & read, key=lambda each: (each.name, each.arity))
+
+        def suffices(facts: list[Atom]) -> bool:
+            return is_provable(claim, facts, self.rulebook, self.request.deadline, schema)
+
+        return gather_near(
+            terms, [each for each in wanted if each.arity in (1, 2)], suffices, self.request, self._graphs
+        )
 
     def justify(self, claim: Claim, facts: Sequence[Atom] = (), schema: Sequence[Atom] = ()) -> Justification | None:
         return justify(claim, facts, schema, self.rulebook, self.request.deadline)
@@ -97,6 +114,11 @@ class Prover:
                 return None
             axioms += [axiom.axiom for axiom in reversed(found.axioms)]
         return list(dict.fromkeys(axioms)) if inclusions else None
+
+
+def _given(claim: Claim) -> Among:
+    given = zip(claim.union[0].answer, claim.row, strict=True) if not claim.union[1:] else ()
+    return {term: (value,) for term, value in given if isinstance(term, Variable)}
 
 
 def _inclusions(fact: Atom) -> Iterator[tuple[Atom, Atom]]:

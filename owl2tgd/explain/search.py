@@ -10,9 +10,11 @@ from owl2tgd.explain.rulebook import individuals, spells_out
 from rewrite.deadline import Deadline
 from rewrite.logic import (
     INDIVIDUAL,
+    NAMED,
     TOP,
     TRIPLE,
     Atom,
+    Constant,
     Kind,
     Number,
     Predicate,
@@ -165,6 +167,8 @@ class _Model:
         is_class = len(atom.terms) == 1 and (self._theory.two_sorted or atom.predicate == TOP)
         if atom in self.inferences or (is_class and self.index.is_value(atom.terms[0])):
             return False
+        if atom.predicate == TOP and NAMED in self._readers and isinstance(atom.terms[0], Constant):
+            self._add(NAMED(*atom.terms), Inference())
         self.inferences[atom] = inference
         self.index.add(atom)
         self.unused.append(atom)

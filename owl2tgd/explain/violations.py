@@ -6,6 +6,7 @@ from itertools import product
 
 from owl2tgd.consistency.check import constraints
 from owl2tgd.consistency.violation import Violation
+from owl2tgd.errors import LimitError
 from owl2tgd.explain.claim import Claim
 from owl2tgd.explain.explanation import Explanation
 from owl2tgd.explain.gather_facts import pin_down
@@ -14,9 +15,9 @@ from owl2tgd.explain.wording import Wording, sentence
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology.ranges import DataRange
-from owl2tgd.ontology.rules import Apart, Denied
+from owl2tgd.ontology.rules import Apart, Denied, SingleValue
 from owl2tgd.service import Service
-from rewrite.logic import Origin, Predicate, Query
+from rewrite.logic import Atom, Constant, Origin, Predicate, Query
 from rewrite.plan.resolve import reads
 
 
@@ -42,6 +43,17 @@ def prove_findings(
     return explanations
 
 
+def facts_against(request: Request, axiom: str, individual: Constant) -> Sequence[Atom] | None:
+    """A minimal set of stored facts that violate the axiom, near the individual."""
+    prover, claim = Prover(request), _claims(request.base.ontology, {axiom})[axiom]
+    try:
+        found = prover.justify(claim, prover.facts(claim, [individual]))
+    except LimitError:
+        request.deadline.check()
+        return None
+    return [fact for fact in found.facts if not prover.rulebook.is_hidden(fact.predicate)] if found else None
+
+
 def _claims(ontology: Ontology, axioms: set[str]) -> dict[str, Claim]:
     """That the body of one of an axiom's constraints holds. The axiom's own rules come with it."""
     bodies: dict[str, list[Query]] = {}
@@ -60,7 +72,11 @@ def _violation(violation: Violation, claim: Claim | None, prover: Prover, wordin
     if claim:
         is_traced = prover.request.method_name != "gs"
         positive = tuple(Query((), tuple(reads(query.atoms))) for query in claim.union)
-        facts = pin_down(violation._atoms, prover.request) if is_traced else prover.facts(Claim(positive))
+        if prover.rulebook.ontology.is_horn:
+            terms = [term for fact in violation._atoms for term in fact.terms if isinstance(term, Constant)]
+            facts = list(violation._atoms) if prover.justify(claim, violation._atoms) else prover.facts(claim, terms)
+        else:
+            facts = pin_down(violation._atoms, prover.request) if is_traced else prover.facts(Claim(positive))
         if explanation := prover.explain_from(heading, claim, facts, wording):
             return explanation
         if not list(_checked(violation.axiom, prover.rulebook.ontology)):
@@ -87,7 +103,7 @@ def _checked(axiom: str, ontology: Ontology) -> Iterator[Predicate]:
     yield from (key.predicate for key in ontology.theory.keys if key.origin.axiom == axiom)
     for check in (check for check in ontology.checks if check.origin.axiom == axiom):
         match check:
-            case DataRange():
+            case DataRange() | SingleValue():
                 yield check.attribute
             case Apart():
                 yield from check.attributes

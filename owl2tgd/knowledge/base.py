@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from owl2tgd.files.sources import Source, documents
 from owl2tgd.knowledge.unread_imports import unread_imports
@@ -16,6 +17,9 @@ from rewrite.logic import TOP, TRIPLE, Atom, Predicate, spelled_triple
 from rewrite.methods import Rewriter
 from rewrite.spelling import STANDARD_PREFIXES
 
+if TYPE_CHECKING:
+    from owl2tgd.knowledge.recursion import Recursion
+
 Warn = Callable[[str], None]
 
 
@@ -28,7 +32,13 @@ class KnowledgeBase:
         self.ontology = ontology
         self.prefixes = {**STANDARD_PREFIXES, **ontology.prefixes}
         self.rewriter = Rewriter(ontology.theory)
-        self.schema = Schema(ontology)
+        self.recursion: Recursion | None = None
+        if ontology.is_horn:
+            from owl2tgd.knowledge import recursion
+            from rewrite.horn import Horn
+
+            self.recursion = recursion.Recursion(Horn(ontology.theory))
+        self.schema = Schema(ontology, self.recursion.horn if self.recursion else None)
         self.is_external = False
         """Whether the store is one of the user's, which does not get the ontology's facts."""
         self.is_endpoint = False

@@ -32,7 +32,7 @@ def interpret(
     hierarchies = {verb for each in patterns for walk in each.walks if schema.entails and (verb := hierarchy_of(walk))}
     if not (hierarchies or any(typed_expressions(each.query.atoms) for each in patterns)):
         return query
-    view = View(classes=(request.base.classes() if answering else None) or frozenset())
+    view = View(classes=(request.base.classes() if answering else None) or frozenset(), deadline=request.deadline)
     closed = [verb for verb in sorted(hierarchies) if _is_closed(verb, request, view, answering)]
 
     def is_reflexive(verb: str, name: str) -> bool:

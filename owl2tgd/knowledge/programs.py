@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from enum import IntEnum, auto
+from enum import Enum, IntEnum, auto
+from functools import partial
 
+from owl2tgd.errors import InputError
 from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.select_schema import Selection, Values, view_of
 from owl2tgd.ontology import prepare
@@ -20,6 +22,18 @@ from sparql.write.stack_nulls import stack_nulls
 
 ANYWHERE = Match(Query((), ()))
 """The surroundings of a query that stands alone."""
+
+
+class Form(Enum):
+    """What a printed language can do with Horn rules."""
+
+    FLAT = auto()
+    PATHS = auto()
+    """It follows transitive properties by itself."""
+    RECURSIVE = auto()
+
+
+Rewrite = Callable[[Sequence[Query]], Program]
 
 
 class Reach(IntEnum):
@@ -39,14 +53,32 @@ def export_program(
     *,
     stacked: bool = False,
     reach: Reach = Reach.ALL,
+    form: Form = Form.PATHS,
 ) -> Program:
     """A program that runs on any data. It holds the ontology's own facts. Only SPARQL takes a `stacked` one."""
     union = meaning(request, union, lambda _: False)
     asked = [Query((), tuple(a for a in q.atoms if reach < Reach.WRITTEN or a.predicate != TRIPLE)) for q in union]
     triples = schema_triples(request, asked, match, is_spelled=True)
     triples = [each for each in triples if reach == Reach.ALL or "_" not in (each[0][0], each[2][0])]
-    program = program_over(request, union, triples, None, stacked=stacked)
+    horn = partial(export_horn, request, form=form) if request.base.recursion else None
+    program = program_over(request, union, triples, None, stacked=stacked, horn=horn)
     return with_own_facts(request, program, () if match.graph else match.graphs)
+
+
+def export_horn(request: Request, union: Sequence[Query], form: Form) -> Program:
+    from rewrite.horn.export import flat_program, recursive_program
+    from rewrite.horn.walk_transitive import is_step
+
+    assert request.base.recursion
+    horn = request.base.recursion.horn
+    if form is Form.RECURSIVE:
+        return recursive_program(horn, union, request.deadline)
+    if any(fact.predicate == SAME_AS for fact in request.base.ontology.assertions):
+        raise InputError("the ontology's owl:sameAs needs a recursion that this language cannot express")
+    steps = form is Form.PATHS and len(union) == 1 and is_step(union[0], horn)
+    program = flat_program(horn, union, request.deadline, steps=steps)
+    request.warn("the rewriting does not merge individuals that the data links by owl:sameAs, as `answer` does")
+    return program
 
 
 def with_own_facts(request: Request, program: Program, graphs: Collection[str] | None = None) -> Program:
@@ -90,9 +122,13 @@ def program_over(
     *,
     stacked: bool = False,
     packed: bool = False,
+    horn: Rewrite | None = None,
 ) -> Program:
-    """The program for data with the `stored` predicates, or any, and with the triples of the schema beside it."""
-    program = _as_stated(union) if request.stated else _rewrite(request, union, triples, stored, stacked)
+    """The program for data with the `stored` predicates, or any, and with the triples of the schema beside it.
+
+    Under the Horn profile, `horn` takes the place of the rewriter.
+    """
+    program = _as_stated(union) if request.stated else _rewrite(request, union, triples, stored, stacked, horn)
     return add_triples(program, triples, packed=packed)
 
 
@@ -102,26 +138,33 @@ def _rewrite(
     triples: Collection[Triple],
     stored: frozenset[Predicate] | None,
     stacked: bool,
+    horn: Rewrite | None,
 ) -> Program:
     ontology = request.base.ontology
-    named = {(value, 1) if verb == v.TYPE else (verb, 2) for _, verb, value in triples}
-    also = ontology.auxiliary.union(Predicate(name[1:-1], arity) for name, arity in named)
+    also = ontology.auxiliary | predicates_of(triples)
 
     def has_facts(predicate: Predicate) -> bool:
         return stored is None or predicate in stored or predicate in also
 
-    nulls = stack_nulls if stacked else None
-    rewriter = request.base.rewriter
-    program = rewriter.rewrite(union, request.method, nulls=nulls, has_facts=has_facts, deadline=request.deadline)
+    nulls, rewriter = stack_nulls if stacked else None, request.base.rewriter
+    rewrite = partial(
+        rewriter.rewrite, method=request.method, nulls=nulls, has_facts=has_facts, deadline=request.deadline
+    )
+    program = (horn or rewrite)(union)
     for message in program.warnings:
         request.warn(message)
     if ontology.auxiliary and TRIPLE in program.stored():
         # The classes that stand for expressions are no answer to `?x a ?c`.
         program = exclude_answers(program, sorted((iri(p.name) for p in ontology.auxiliary), key=str))
-    if request.base.schema.entails and not request.internal and (stored is None or SAME_AS in stored):
+    if request.base.schema.entails and not (request.internal or horn) and (stored is None or SAME_AS in stored):
         verbs = (atom.terms[1] for query in union for atom in query.atoms if atom.predicate == TRIPLE)
         program = mirror_same_as(program, as_triples=any(isinstance(verb, Variable) for verb in verbs))
     return program
+
+
+def predicates_of(triples: Collection[Triple]) -> set[Predicate]:
+    named = {(value, 1) if verb == v.TYPE else (verb, 2) for _, verb, value in triples}
+    return {Predicate(name[1:-1], arity) for name, arity in named}
 
 
 def _as_stated(union: Sequence[Query]) -> Program:

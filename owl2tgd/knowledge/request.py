@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from owl2tgd.errors import InputError
 from owl2tgd.knowledge.base import KnowledgeBase, Warn
 from owl2tgd.schema.name_hidden import hidden_names
 from rewrite.deadline import NEVER, Deadline
@@ -44,7 +45,11 @@ class Request:
 
     @property
     def method_name(self) -> str:
-        return "stated" if self.stated else self.base.rewriter.choose(self.method).name
+        if self.stated:
+            return "stated"
+        if self.base.recursion and self.method.name not in ("auto", "compact"):
+            raise InputError(f"--profile horn takes the compact method, and not {self.method.name}")
+        return "compact" if self.base.recursion else self.base.rewriter.choose(self.method).name
 
     @property
     def hidden(self) -> frozenset[str]:

@@ -4,18 +4,22 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from owl2tgd.errors import InputError
-from owl2tgd.knowledge.programs import ANYWHERE, meaning, program_over, schema_triples
+from owl2tgd.knowledge.programs import ANYWHERE, meaning, predicates_of, program_over, schema_triples
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import prepare
 from rewrite.algebra.nodes import Among, Graphs, Match
-from rewrite.logic import TRIPLE, Atom, Constant, Kind, Predicate, Query, Row, Triple, Variable
+from rewrite.logic import SAME, TRIPLE, Atom, Constant, Kind, Predicate, Query, Row, Triple, Variable, substitute
 from rewrite.methods import Method
 from rewrite.plan import plan
 from rewrite.plan.add_facts import add_facts
 from rewrite.plan.restrict_answers import restrict_answers
 from rewrite.program import Program, Rule
+
+if TYPE_CHECKING:
+    from owl2tgd.knowledge.recursion import Data
 
 _MOST_FETCHED = 10_000
 
@@ -39,7 +43,33 @@ def store_program(
     request: Request, union: Sequence[Query], match: Match = ANYWHERE, *, packed: bool = False
 ) -> Program:
     """A program that leaves out the predicates which this store lacks."""
-    return program_over(request, *with_schema(request, union, match), request.base.predicates(), packed=packed)
+    return _program(request, *with_schema(request, union, match), match.graphs, packed=packed)
+
+
+def horn_data(request: Request, graphs: Graphs) -> "Data":
+    from owl2tgd.knowledge.recursion import Data
+
+    base, ontology = request.base, request.base.ontology
+    stored = base.predicates()
+    stored = ontology.classes | ontology.properties | {SAME} if stored is None else stored
+
+    def given() -> list[Atom]:
+        return [*_own_facts(request, graphs), *_value_facts(request, graphs)]
+
+    key = graphs, request.sees_values
+    return Data(base.store, stored | ontology.auxiliary, graphs, given, key, base.progress)
+
+
+def _program(
+    request: Request, union: Sequence[Query], triples: Collection[Triple], graphs: Graphs, **options: bool
+) -> Program:
+    base, horn = request.base, None
+    if base.recursion and request.method_name == "compact":
+        # Where the store cannot list its predicates, the query's own may have facts too.
+        asked = (atom.predicate for query in union for atom in query.atoms if base.predicates() is None)
+        data, also = horn_data(request, graphs), predicates_of(triples).union(asked)
+        horn = partial(base.recursion.program, data=data, also=also, deadline=request.deadline)
+    return program_over(request, union, triples, base.predicates(), horn=horn, **options)
 
 
 def with_schema(request: Request, union: Sequence[Query], match: Match) -> tuple[list[Query], list[Triple]]:
@@ -57,6 +87,10 @@ def with_schema(request: Request, union: Sequence[Query], match: Match) -> tuple
             return None
         return None if len(rows) == limit else {row[0] for row in rows}
 
+    if base.recursion:
+        # A constant spares a transitive property the closure of all its pairs.
+        fixed = {variable: values[0] for variable, values in match.among.items() if len(values) == 1}
+        union = [Query(substitute(q.answer, fixed), tuple(a.substitute(fixed) for a in q.atoms)) for q in union]
     union = meaning(request, union, lambda predicate: stored is None or predicate in stored)
     return union, schema_triples(request, union, match, is_spelled=base.is_endpoint, values=values)
 
@@ -72,12 +106,15 @@ def run_program(
 
 def lacking_facts(request: Request, program: Program, graphs: Graphs) -> list[Atom]:
     """The facts that hold in those graphs, and are not stored there."""
-    base = request.base
-    if base.is_external or graphs is not None:
-        own = base.own_facts(graphs, stated=request.stated)
-    else:
-        own = () if request.stated else base.unstored_facts
-    return [*own, *_value_facts(request, program, graphs)]
+    tests = request.base.ontology.value_tests
+    reads_values = not {TRIPLE, *(test.passed for test in tests)}.isdisjoint(program.stored())
+    return [*_own_facts(request, graphs), *(_value_facts(request, graphs) if reads_values else ())]
+
+
+def _own_facts(request: Request, graphs: Graphs) -> Sequence[Atom]:
+    if request.base.is_external or graphs is not None:
+        return request.base.own_facts(graphs, stated=request.stated)
+    return () if request.stated else request.base.unstored_facts
 
 
 def _places(query: Query, among: Among) -> dict[int, Sequence[Constant]]:
@@ -93,7 +130,7 @@ def _answers(
     limit: int | None,
 ) -> Iterator[Row]:
     base, method = request.base, request.method_name
-    write = partial(program_over, request, union, triples, base.predicates())
+    write = partial(_program, request, union, triples, graphs)
     program = write(packed=method != "gs" and not base.is_endpoint)
     if method == "gs":
         texts = {position: {value.text for value in values} for position, values in allowed.items()}
@@ -106,11 +143,10 @@ def _answers(
     return run_program(request, restrict_answers(program, allowed), graphs=graphs, limit=limit)
 
 
-def _value_facts(request: Request, program: Program, graphs: Graphs) -> list[Atom]:
-    """What the literals of those graphs imply, if the program reads it. A user's store may change in between."""
-    base, tests = request.base, request.base.ontology.value_tests
-    passed = {TRIPLE, *(test.passed for test in tests)}
-    if not (tests and request.sees_values) or request.stated or passed.isdisjoint(program.stored()):
+def _value_facts(request: Request, graphs: Graphs) -> list[Atom]:
+    """What the literals of those graphs imply. A user's store may change in between."""
+    base = request.base
+    if not (base.ontology.value_tests and request.sees_values) or request.stated:
         return []
     found = [] if graphs is not None else request.from_values if base.is_external else base.from_values
     if not found:

@@ -33,10 +33,10 @@ def view_of(request: Request, atoms: Iterable[Atom], match: Match, *, knows_data
     """Where it is not known which classes the data uses, any name that is asked about as a class may be one."""
     graphs = () if match.graph else match.graphs
     if knows_data and (classes := request.base.classes()) is not None:
-        return View(request.stated, graphs, classes)
+        return View(request.stated, graphs, classes, request.deadline)
     ends = [term for atom in atoms if v.spell(atom.predicate) in CLASS_VERBS for term in atom.terms]
     names = (str(name) for end in ends for name in (match.among.get(end, ()) if type(end) is Variable else [end]))
-    return View(request.stated, graphs, frozenset(name for name in names if name[0] == "<"))
+    return View(request.stated, graphs, frozenset(name for name in names if name[0] == "<"), request.deadline)
 
 
 @dataclass(slots=True)

@@ -10,14 +10,15 @@ from owl2tgd.ontology import axioms as ax
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.expressions import Namer
 from owl2tgd.ontology.graphs import grouped, reach
+from owl2tgd.ontology.implied_values import add_value_rules
 from owl2tgd.ontology.losses import Effect, Loss, Reason
 from owl2tgd.ontology.ontology import Ontology
 from owl2tgd.ontology.parse_triples import Parsed, parse_triples
 from owl2tgd.ontology.ranges import DataRange, Ranges, X, Y, bounding_space
 from owl2tgd.ontology.report import EXAMPLES, Entry, Group, Report, Status
-from owl2tgd.ontology.rules import AUXILIARY, EMPTY, Rules
+from owl2tgd.ontology.rules import AUXILIARY, EMPTY, Check, Rules, SingleValue
 from owl2tgd.ontology.signature import Signature, find_signature
-from owl2tgd.ontology.top_properties import spread_top
+from owl2tgd.ontology.top_properties import joins_with_all, spread_top
 from owl2tgd.ontology.translate_axioms import translate_axioms
 from owl2tgd.ontology.vocabulary import owl
 from rewrite.logic import TOP, Atom, Constant, Constraint, Kind, Origin, Predicate, Theory, Triple, as_fact
@@ -26,13 +27,16 @@ from rewrite.spelling import STANDARD_PREFIXES, abbreviate
 _INDIVIDUAL = owl("NamedIndividual")
 
 
-def assemble(closure: Closure, *, horn: bool) -> Ontology:
+def assemble(closure: Closure, profile: str) -> Ontology:
     prefixes = {**STANDARD_PREFIXES, **closure.prefixes}
     name = cache(lambda spelling: abbreviate(spelling, prefixes))
     files = {triple: part.document.name for part in closure.parts[::-1] for triple in part.triples}
     parsed = parse_triples(files, name)
     signature = find_signature(parsed)
-    rules, entries = translate_axioms(parsed.axioms, signature, name, horn=horn)
+    rules, entries = translate_axioms(parsed.axioms, signature, name, profile)
+    is_horn = profile == "horn"
+    if is_horn:
+        add_value_rules(rules)
     lost = (Loss(Reason.UNCONVERTED, effect=Effect.ANYTHING),)
     for part in closure.parts:
         origins = (Origin(text or kind, part.document.name) for kind, text in part.unconverted)
@@ -58,7 +62,7 @@ def assemble(closure: Closure, *, horn: bool) -> Ontology:
         frozenset(map(v.unary, signature.classes)),
         frozenset(map(v.binary, signature.properties)),
         Report(entries, plain, theory, tuple(rules.value_tests)),
-        tuple(closure.warnings),
+        (*closure.warnings, *(joins_with_all(theory, universal) if is_horn else ())),
         implied=implied,
         triples=tuple(filterfalse(set(stated).__contains__, files)),
         graphs=_graphs(closure),
@@ -66,12 +70,18 @@ def assemble(closure: Closure, *, horn: bool) -> Ontology:
         datatypes={datatype: bounding_space(datatype, signature.definitions)[0] for datatype in signature.datatypes},
         universal=universal,
         auxiliary=auxiliary,
-        checks=tuple(c for c in rules.checks if not (isinstance(c, DataRange) and c.attribute.kind is Kind.FRESH)),
+        checks=tuple(c for c in rules.checks if is_horn or not _is_on_witness(c)),
         value_tests=tuple(rules.value_tests),
         declarations=_declarations(parsed, signature),
         same_individuals=tuple(sorted((a.first, a.second) for a in parsed.axioms if isinstance(a, ax.SameIndividual))),
         signature=signature,
+        is_horn=is_horn,
     )
+
+
+def _is_on_witness(check: Check) -> bool:
+    """Only the Horn profile can merge an implied value with a literal."""
+    return isinstance(check, DataRange) and check.attribute.kind is Kind.FRESH
 
 
 def _define_auxiliaries(rules: Rules) -> frozenset[Predicate]:
@@ -79,6 +89,7 @@ def _define_auxiliaries(rules: Rules) -> frozenset[Predicate]:
     if not rules.members and not rules.value_tests:
         return frozenset()
     bodies = [tgd.body for tgd in rules.tgds] + [constraint.body for constraint in rules.constraints]
+    bodies += [check.owner for check in rules.checks if isinstance(check, SingleValue)]
     read = frozenset(atom.predicate for body in bodies for atom in body if atom.predicate.name.startswith(AUXILIARY))
     rules.value_tests = [test for test in rules.value_tests if test.passed in read]
     for predicate, members in rules.members.items():

@@ -70,6 +70,14 @@ class Space:
         return value.family == self.family and value.level >= self.level and in_bounds
 
 
+@dataclass(frozen=True, slots=True)
+class _OneValue(Space):
+    value: Value | None = None
+
+    def includes(self, spelling: str) -> bool:
+        return value_of(spelling) == self.value
+
+
 ALL = Space()
 EMPTY = Space("none", low=1, high=0)
 _UNKNOWN = "unknown"
@@ -89,6 +97,12 @@ def lies_within(datatype: str, space: Space) -> bool:
     """Whether the space `excludes` no literal of the datatype."""
     own = space_of(f"<{RDF}PlainLiteral>" if datatype == f"<{RDF}langString>" else datatype)
     return own.family is None or own <= replace(space, opaque=frozenset())
+
+
+def only_value(spelling: str) -> Space | None:
+    """The space of a literal's one value, if other literals are commonly written for it, as they are for a number."""
+    value = value_of(spelling) if spelling[0] == '"' and spelling[-1] == ">" else None
+    return _OneValue(opaque=frozenset({spelling}), value=value) if value and value.family != _UNKNOWN else None
 
 
 def is_datatype(spelling: str) -> bool:

@@ -24,8 +24,8 @@ from rewrite.logic import TOP, Predicate
 class Reason(StrEnum):
     TRANSITIVITY = "transitivity"
     CHAIN = "property chain"
-    FUNCTIONAL = "functional property, which needs --profile dl-lite"
-    INTERSECTION = "intersection on the left, which needs --profile dl-lite"
+    FUNCTIONAL = "functional property, which needs --profile horn or dl-lite"
+    INTERSECTION = "intersection on the left, which needs --profile horn or dl-lite"
     QUALIFIED = "qualified existential on the left"
     COMPLEMENT = "complement on the left"
     UNION = "union on the right"

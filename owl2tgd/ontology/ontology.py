@@ -42,6 +42,8 @@ class Ontology:
     """What kind each name is of that has no declaration, as told from its use."""
     same_individuals: tuple[tuple[str, str], ...] = ()
     signature: Signature = field(default_factory=Signature)
+    is_horn: bool = False
+    """Whether the theory is for `rewrite.horn`, with no unique names."""
 
     @property
     def assertions(self) -> tuple[Atom, ...]:

@@ -14,7 +14,7 @@ from owl2tgd.ontology.rules import AUXILIARY
 from rewrite.errors import InputError
 from rewrite.logic import Kind, Theory
 
-PROFILES = ("ql", "dl-lite")
+PROFILES = ("ql", "horn", "dl-lite")
 
 
 def read_ontology(
@@ -28,12 +28,14 @@ def read_ontology(
 ) -> Ontology:
     """Read an ontology with its imports. If `strict`, refuse one of which anything would be left out."""
     if profile not in PROFILES:
-        raise InputError(f"there is no profile {profile!r}", hint=f"choose {' or '.join(PROFILES)}")
+        raise InputError(f"there is no profile {profile!r}", hint=f"choose one of {', '.join(PROFILES)}")
     files = documents(source, encoding=encoding)
     if any(file.syntax is Syntax.DLGP for file in files):
+        if profile == "horn":
+            raise InputError("--profile horn is for OWL, and this is DLGP", file=files[0].name, hint="leave it out")
         return _read_rules(files)
     closure = read_closure(files, catalog=catalog, fetch=fetch_imports, encoding=encoding)
-    ontology = assemble(closure, horn=profile == "dl-lite")
+    ontology = assemble(closure, profile)
     if strict:
         _refuse_omissions(ontology)
     if ontology.theory.keys:

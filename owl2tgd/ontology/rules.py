@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from owl2tgd.ontology import vocabulary as v
+from owl2tgd.ontology.datatypes import ALL, Space
 from owl2tgd.ontology.expressions import Role
 from owl2tgd.ontology.losses import Effect, Loss, Reason, UnusableError
 from owl2tgd.ontology.ranges import DataRange, ValueTest, X, Y
@@ -48,7 +49,20 @@ class Denied:
     origin: Origin
 
 
-Check = DataRange | Apart | Distinct | Denied
+@dataclass(frozen=True, slots=True)
+class SingleValue:
+    """Whatever satisfies `owner` has at most one value of the property in the space."""
+
+    owner: Body
+    attribute: Predicate
+    space: Space
+    origin: Origin
+
+    def covers(self, spelling: str) -> bool:
+        return spelling[0] == '"' and (self.space == ALL or self.space.includes(spelling))
+
+
+Check = DataRange | Apart | Distinct | Denied | SingleValue
 """A condition on data that no constraint can state."""
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import islice
 
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.graphs import grouped, reach
@@ -33,6 +34,13 @@ def spread_top(theory: Theory) -> tuple[Theory, frozenset[Predicate]]:
         for constraint in theory.constraints
     )
     return replace(theory, tgds=tgds, constraints=constraints), universal - {_TOP_OBJECT}
+
+
+def joins_with_all(theory: Theory, universal: Collection[Predicate]) -> list[str]:
+    """A warning if a rule joins one of those properties with more, as only the loops of such a property are derived."""
+    joins = (tgd for tgd in theory.tgds if len(tgd.body) > 1 and any(a.predicate in universal for a in tgd.body))
+    cause = "uses a property that includes owl:topObjectProperty"
+    return [f"answers may be missing, as {tgd.origin} {cause}" for tgd in islice(joins, 1)]
 
 
 def prepare(ontology: Ontology, query: Query) -> Query:

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from owl2tgd.ontology import axioms as ax
 from owl2tgd.ontology import vocabulary as v
-from owl2tgd.ontology.expressions import Namer, OneOf, Or, Role, Some
-from owl2tgd.ontology.losses import Effect, Loss, Reason, UnusableError, implication
+from owl2tgd.ontology.expressions import Namer, OneOf, Or, Role
+from owl2tgd.ontology.losses import Loss, Reason, UnusableError, implication
 from owl2tgd.ontology.ranges import X, Y
 from owl2tgd.ontology.report import Entry, Status
 from owl2tgd.ontology.rules import EVERYTHING, Apart, Denied, Distinct, Rules
 from owl2tgd.ontology.signature import Signature
 from owl2tgd.ontology.translate_classes import Inclusions
+from owl2tgd.ontology.translate_horn import HornInclusions
 from rewrite.logic import Constant, Origin, Predicate
 
 # These come first, as `p some D` on the left is plain `p some rdfs:Literal` where the range of p lies within D.
@@ -19,11 +20,11 @@ _FIRST = (ax.SubProperty, ax.EquivalentProperties, ax.Range)
 
 
 def translate_axioms(
-    axioms: Mapping[ax.Axiom, str], signature: Signature, name: Namer, *, horn: bool
+    axioms: Mapping[ax.Axiom, str], signature: Signature, name: Namer, profile: str
 ) -> tuple[Rules, list[Entry]]:
     """Takes each axiom with its file. The order of the rules depends on neither the axioms' order nor their syntax."""
     rules = Rules(signature)
-    inclusions = Inclusions(rules, horn)
+    inclusions = HornInclusions(rules) if profile == "horn" else Inclusions(rules, profile == "dl-lite")
     entries = []
     for axiom, file in sorted(axioms.items(), key=lambda item: (not isinstance(item[0], _FIRST), item[0].show(str))):
         rules.begin(Origin(axiom.show(name), file))
@@ -42,6 +43,14 @@ def translate_axioms(
         else:
             entries.append(Entry(rules.origin, Status.WITHOUT_EFFECT, rules.idle_because))
     return rules, entries
+
+
+def horn_uses_more(entry: Entry, signature: Signature) -> bool:
+    """Whether the Horn profile loses less of an axiom than the profile that made the entry."""
+    if entry.axiom is None:
+        return False
+    _, [other] = translate_axioms({entry.axiom: ""}, signature, str, "horn")
+    return not {loss.reason for loss in entry.losses} <= {loss.reason for loss in other.losses}
 
 
 def _translate(axiom: ax.Axiom, inclusions: Inclusions) -> None:
@@ -67,7 +76,7 @@ def _translate(axiom: ax.Axiom, inclusions: Inclusions) -> None:
             _include(one, other, rules)
             _include(other, one, rules)
         case ax.PropertyChain(links, wide):
-            rules.losses.append(implication(Reason.CHAIN, links, [wide]))
+            inclusions.chain(links, wide)
         case ax.DisjointProperties(roles):
             edges = [rules.edge(role, X, Y) for role in roles]
             rules.separate([[edge] for edge in edges], (X, Y))
@@ -83,8 +92,7 @@ def _translate(axiom: ax.Axiom, inclusions: Inclusions) -> None:
         case ax.Characteristic(role, trait):
             _characterise(role, trait, inclusions)
         case ax.HasKey(expression, roles):
-            needs = implication(Reason.KEY, [expression, *map(Some, roles)], []).needs
-            rules.losses.append(Loss(Reason.KEY, needs=needs, effect=Effect.ANYTHING))
+            inclusions.identify(expression, roles)
         case ax.ClassAssertion(individual, expression):
             rules.name_individuals([individual])
             inclusions.include(OneOf((individual,)), expression)
@@ -93,7 +101,8 @@ def _translate(axiom: ax.Axiom, inclusions: Inclusions) -> None:
             rules.check(Denied(rules.edge(role, Constant(subject), Constant(value)), rules.origin))
         case ax.SameIndividual(left, right):
             rules.name_individuals([left, right])
-            rules.losses += [Loss(Reason.EQUALITY, effect=Effect.ANYTHING)] if left != right else []
+            if left != right:
+                inclusions.same(left, right)
         case ax.DifferentIndividuals(individuals):
             rules.name_individuals(individuals)
             rules.check(Distinct(individuals, rules.origin))
@@ -140,4 +149,4 @@ def _characterise(role: Role, trait: str, inclusions: Inclusions) -> None:
         case "Irreflexive":
             rules.forbid((edge(X, X),))
         case "Transitive" if role.name not in v.EXTREMES:
-            rules.losses.append(Loss(Reason.TRANSITIVITY, (edge,), (edge,), Effect.PAIRS))
+            inclusions.transitive(role)

@@ -3,7 +3,7 @@
 The left side becomes a union of bodies that implies it, and the right side heads that it implies, so each is sound.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 from math import prod
 
@@ -45,17 +45,17 @@ _NOT_ON_THE_LEFT: dict[type, Reason] = {
 
 
 class Inclusions:
-    """`horn` allows intersections on the left, and keys."""
+    """`intersections` allows those on the left, and keys."""
 
-    def __init__(self, rules: Rules, horn: bool) -> None:
-        self.rules, self.horn = rules, horn
+    def __init__(self, rules: Rules, intersections: bool) -> None:
+        self.rules, self._intersections = rules, intersections
         self._signature = rules.signature
         self._witnesses: dict[Some, tuple[Predicate, list[Loss]]] = {}
         self._auxiliaries: dict[object, Predicate] = {}
         self._ranges: Ranges | None = None
 
     def include(self, sub: Expression, sup: Expression) -> None:
-        if sub == sup or _is_everything(sup):
+        if sub == sup or is_everything(sup):
             return
         if isinstance(sub, str) and isinstance(sup, str):
             self.rules.derive((self.rules.member(sub),), self.rules.member(sup))
@@ -72,13 +72,13 @@ class Inclusions:
         self.rules.separate([[body[0] for body in union if len(body) == 1] for union in unions], (X,))
         if not any(len(body) > 1 for union in unions for body in union):
             return
-        if not self.horn:
+        if not self._intersections:
             self.rules.losses.append(Loss(Reason.INTERSECTION))
             return
         for one, other in combinations(unions, 2):
             for first, second in product(one, other):
                 if len(first + second) > 2:
-                    self.rules.forbid(conjoin(first + second))
+                    self.rules.forbid(self._conjoin([first, second]))
 
     def restrict(self, role: Role, filler: Expression) -> None:
         """The filler is a range of the role."""
@@ -92,12 +92,27 @@ class Inclusions:
             self.rules.kept, self.rules.idle_because = False, "datatype outside OWL 2, whose values are not checked"
 
     def at_most_one(self, role: Role) -> None:
-        if self.horn:
+        if self._intersections:
             self.rules.key(role)
         else:
             # The purpose of an inverse-functional property is to identify what the data names twice.
             effect = Effect.ANYTHING if role.inverse else Effect.MERGES
             self.rules.losses.append(Loss(Reason.FUNCTIONAL, (v.binary(role.name),), effect=effect))
+
+    def chain(self, links: Sequence[Role], role: Role) -> None:
+        self.rules.losses.append(implication(Reason.CHAIN, links, [role]))
+
+    def transitive(self, role: Role) -> None:
+        edge = v.binary(role.name)
+        self.rules.losses.append(Loss(Reason.TRANSITIVITY, (edge,), (edge,), Effect.PAIRS))
+
+    def identify(self, expression: Expression, roles: Sequence[Role]) -> None:
+        """The roles are a key of the expression."""
+        needs = implication(Reason.KEY, [expression, *map(Some, roles)], []).needs
+        self.rules.losses.append(Loss(Reason.KEY, needs=needs, effect=Effect.ANYTHING))
+
+    def same(self, one: str, other: str) -> None:
+        self.rules.losses.append(Loss(Reason.EQUALITY, effect=Effect.ANYTHING))
 
     def _assert(self, individuals: OneOf, expression: Expression) -> None:
         named = [Constant(member) for member in individuals.members]
@@ -129,26 +144,26 @@ class Inclusions:
             case And(operands):
                 unions = [self._left(operand, sup) for operand in operands]
                 if prod(map(len, unions)) <= MOST_CASES:
-                    return [conjoin(atom for body in bodies for atom in body) for bodies in product(*unions)]
+                    return [self._conjoin(bodies) for bodies in product(*unions)]
                 reason = Reason.TOO_LARGE
             case Not(Not(operand)):
                 return self._left(operand, sup)
             case Cardinality(role, "min", 1, filler):
                 return self._left(Some(role, filler), sup)
-            case _ if _is_everything(expression):
+            case _ if is_everything(expression):
                 return [EVERYTHING]
             case Some(role, filler) if self._signature.has_values(role, filler):
                 space, exact = self._bounds(role, filler)
                 if exact:
                     return [(self._has_value_in(role, space, expression),)]
                 reason = Reason.DATA_RANGE
-            case Some(role, filler) if _is_everything(filler):
+            case Some(role, filler) if is_everything(filler):
                 return [(rules.edge(role, X, Y),)]
             case Some(_, v.NOTHING):
                 return []
             case OneOf(members) if not self._signature.is_data_range(expression):
                 if expression not in self._auxiliaries:
-                    self._auxiliaries[expression] = rules.auxiliary(f"is_{_identifier(expression)}")
+                    self._auxiliaries[expression] = rules.auxiliary(f"is_{identifier(expression)}")
                     rules.members[self._auxiliaries[expression]] = members
                 return [(self._auxiliaries[expression](X),)]
             case Malformed():
@@ -168,14 +183,14 @@ class Inclusions:
         if space != ALL and self._ranges.of(edge.predicate) <= space:
             return edge
         if (role, space) not in self._auxiliaries:
-            self._auxiliaries[role, space] = passed = rules.auxiliary(_identifier(expression))
+            self._auxiliaries[role, space] = passed = rules.auxiliary(identifier(expression))
             rules.value_tests.append(ValueTest(edge.predicate, space, passed, rules.origin))
         return self._auxiliaries[role, space](X)
 
     def conclude(self, bodies: Sequence[Body], expression: Expression) -> None:
         """Whatever satisfies one of the bodies belongs to the expression."""
         rules = self.rules
-        if not bodies or _is_everything(expression):
+        if not bodies or is_everything(expression):
             return
         match expression:
             case v.NOTHING | OneOf(()) | Or(()):
@@ -227,10 +242,22 @@ class Inclusions:
             return
         if number == 0:
             self._forbid(bodies, some)
-        elif number == 1 and EVERYTHING in bodies and _is_everything(some.filler):
-            self.at_most_one(role)
+        elif number == 1:
+            self._at_most_one(bodies, some)
         else:
-            self.rules.losses.append(Loss(Reason.CARDINALITY, (v.binary(role.name),), effect=Effect.MERGES))
+            self._lose_limit(role)
+
+    def _at_most_one(self, bodies: Sequence[Body], some: Some) -> None:
+        if EVERYTHING in bodies and is_everything(some.filler):
+            self.at_most_one(some.role)
+        else:
+            self._lose_limit(some.role)
+
+    def _lose_limit(self, role: Role) -> None:
+        self.rules.losses.append(Loss(Reason.CARDINALITY, (v.binary(role.name),), effect=Effect.MERGES))
+
+    def _conjoin(self, bodies: Iterable[Body]) -> Body:
+        return conjoin(atom for body in bodies for atom in body)
 
     def _some(self, bodies: Sequence[Body], some: Some) -> None:
         rules = self.rules
@@ -238,7 +265,7 @@ class Inclusions:
             return
         edge = rules.edge(some.role, X, Y)
         of_values = self._signature.has_values(some.role, some.filler)
-        if _is_everything(some.filler) and of_values == (edge.predicate in rules.attributes):
+        if is_everything(some.filler) and of_values == (edge.predicate in rules.attributes):
             for body in bodies:
                 if edge not in body:
                     rules.derive(body, edge.substitute({Y: Z}))
@@ -246,7 +273,7 @@ class Inclusions:
         # The witness is the fresh part of the role that leads to the filler. Its own rules are written once.
         before, constraints = len(rules.losses), len(rules.constraints)
         space = self._space(some.role, some.filler) if of_values else ALL
-        witness, losses = self._witnesses.get(some) or (rules.fresh(_identifier(some), 2), None)
+        witness, losses = self._witnesses.get(some) or (rules.fresh(identifier(some), 2), None)
         for body in bodies:
             rules.derive(body, witness(X, Z))
         if losses is not None:
@@ -264,8 +291,8 @@ class Inclusions:
 
     def _forbid(self, bodies: Sequence[Body], expression: Expression) -> None:
         for body, other in product(bodies, self._left(expression, v.NOTHING)):
-            both = conjoin(body + other)
-            if self.horn or len(both) <= 2:
+            both = self._conjoin([body, other])
+            if self._intersections or len(both) <= 2:
                 self.rules.forbid(both)
             else:
                 self.rules.losses.append(Loss(Reason.INTERSECTION))
@@ -273,7 +300,7 @@ class Inclusions:
     def _narrow(self, bodies: Sequence[Body], expression: Expression) -> list[Body]:
         """The bodies that the profile allows in a tgd."""
         possible = [body for body in bodies if not is_impossible(body)]
-        if self.horn:
+        if self._intersections:
             return possible
         if wide := [body for body in possible if len(body) > 1]:
             self._lose(Reason.INTERSECTION, wide, expression)
@@ -298,16 +325,16 @@ class Inclusions:
         return space
 
 
-def _is_everything(expression: Expression) -> bool:
+def is_everything(expression: Expression) -> bool:
     match expression:
         case str():
             return expression in (v.THING, v.LITERAL)
         case And(operands):
-            return all(map(_is_everything, operands))
+            return all(map(is_everything, operands))
         case Or(operands):
-            return any(map(_is_everything, operands))
+            return any(map(is_everything, operands))
         case Only(_, filler):
-            return _is_everything(filler)
+            return is_everything(filler)
         case Not(v.NOTHING) | Cardinality(_, "min", 0):
             return True
     return False
@@ -321,10 +348,10 @@ def _conjuncts(expression: Expression) -> Iterator[Expression]:
         yield expression
 
 
-def _identifier(expression: Expression) -> str:
+def identifier(expression: Expression) -> str:
     """A readable name for the expression.
 
-    >>> _identifier(Some(Role("<urn:teaches>"), "<urn:GraduateCourse>"))
+    >>> identifier(Some(Role("<urn:teaches>"), "<urn:GraduateCourse>"))
     'teaches_some_graduate_course'
     """
     text = show(expression, lambda name: snake_case(name[1:-1]) if name[0] == "<" else "value")

@@ -6,6 +6,7 @@ They are one fixed graph. What a query's constants decide is only how much of it
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology import vocabulary as v
@@ -13,10 +14,16 @@ from owl2tgd.ontology.graphs import components, undirected
 from owl2tgd.ontology.rules import Distinct
 from owl2tgd.ontology.subsumption import Subsumption
 from owl2tgd.schema.classes import Classes
+from owl2tgd.schema.horn_hierarchy import simple_part, with_kinship
 from owl2tgd.schema.properties import Properties
 from owl2tgd.schema.relation import Relation, Terms
 from rewrite.algebra.nodes import Graphs
+from rewrite.deadline import NEVER, Deadline
 from rewrite.logic import TOP, Kind, Predicate, Triple
+
+if TYPE_CHECKING:
+    from rewrite.horn import Horn
+    from rewrite.horn.classify import Kinship
 
 Pattern = tuple[Terms, Terms, Terms]
 
@@ -36,13 +43,15 @@ class View:
     graphs: Graphs = None
     classes: frozenset[str] = frozenset()
     """Those that the data uses, each of which is at least its own subclass."""
+    deadline: Deadline = NEVER
 
 
 class Schema:
     """Keeps its indexes between queries. Each is built when a query first needs it."""
 
-    def __init__(self, ontology: Ontology) -> None:
-        self._ontology = ontology
+    def __init__(self, ontology: Ontology, horn: "Horn | None" = None) -> None:
+        self._ontology, self._horn = ontology, horn
+        self._kinship: dict[Predicate, Kinship] | None = None
         self.entails = ontology.is_owl and bool(ontology.classes or ontology.properties or ontology.report.entries)
         """An empty ontology does not, so that it leaves a plain store."""
         self._stated = _Index(lambda: ontology.triples)
@@ -56,12 +65,34 @@ class Schema:
         if view.stated or not self._has_axioms(view.graphs):
             return
         yield None, self._derived.select(pattern)
+        may_fit = (
+            subjects is None or not self._horn or any(each in view.classes or self._is_named(each) for each in subjects)
+        )
         for verb in sorted(_ENTAILED.difference(v.DIRECT) if verbs is None else _ENTAILED & verbs):
-            if self.entails:
+            if self.entails and may_fit:
+                self.classified(view.deadline)
                 yield verb, _triples(verb, self._relations(view.classes)[verb].pairs(subjects, objects))
 
     def triples(self, pattern: Pattern, view: View) -> Iterator[Triple]:
         return (triple for _, part in self.parts(pattern, view) for triple in part)
+
+    def classified(self, deadline: Deadline) -> "Mapping[Predicate, Kinship]":
+        """What Horn rules entail of each class. Linear rules need no such step."""
+        if self._horn and self._kinship is None:
+            from rewrite.horn.classify import classify
+
+            classes = sorted({*self._ontology.classes, TOP}, key=lambda each: each.name)
+            self._kinship = classify(self._horn.normal, classes, self._ontology.assertions, deadline)
+        return self._kinship or {}
+
+    def _is_named(self, term: str) -> bool:
+        """Whether it could be a class or a property, which spares a query about individuals the classification."""
+        return (
+            term in v.EXTREMES
+            or term in self._stated.by(0)
+            or term in self._derived.by(0)
+            or term in self._stated.by(2)
+        )
 
     def holds(self, triple: Triple, view: View) -> bool:
         subject, verb, value = triple
@@ -102,10 +133,10 @@ class Schema:
             if not (stated := list(self._stated.select(_pattern_of(read)))):
                 continue
             for position in range(read.arity):
-                above = (each for each, _ in self._logic.implied((read, position)) - self._logic.implied())
+                above = (each for each, _ in self._told.implied((read, position)) - self._told.implied())
                 for kind in (v.spell(each) for each in above if each.arity == 1 and each.kind is Kind.STORED):
                     yield from ((end, v.TYPE, kind) for each in stated if (end := each[2 * position])[0] != '"')
-            for wider, turned in self._logic.wider((read, 0)) - {(read, 0)} if read.arity == 2 else ():
+            for wider, turned in self._told.wider((read, 0)) - {(read, 0)} if read.arity == 2 else ():
                 pairs = ((o, s) if turned else (s, o) for s, _, o in stated if wider.kind is Kind.STORED)
                 yield from _triples(v.spell(wider), (pair for pair in pairs if pair[0][0] != '"'))
 
@@ -137,8 +168,14 @@ class Schema:
         return Properties(self._ontology, self._logic)
 
     @cached_property
+    def _told(self) -> Subsumption:
+        return Subsumption(simple_part(self._ontology.theory) if self._horn else self._ontology.theory)
+
+    @cached_property
     def _logic(self) -> Subsumption:
-        return Subsumption(self._ontology.theory)
+        if not self._horn:
+            return self._told
+        return Subsumption(with_kinship(simple_part(self._ontology.theory), self._told, self.classified(NEVER)))
 
 
 class _Index:

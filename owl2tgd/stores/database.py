@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from owl2tgd.stores.workspace import Workspace
 from rewrite.deadline import NEVER, Deadline
 from rewrite.output.sql.dialects import Dialect
 
@@ -27,6 +28,9 @@ class Database(ABC):
 
         Several threads may call this at once. Failure raises `StoreError`, and the deadline `LimitError`.
         """
+
+    @abstractmethod
+    def open_workspace(self) -> Workspace: ...
 
     @abstractmethod
     def close(self) -> None: ...
@@ -62,6 +66,17 @@ def cancelling(deadline: Deadline, cancel: Callable[[], object]) -> Iterator[Non
     if cancelled.is_set():
         # A cancelled stream may simply end, and its rows must not pass for all there are.
         raise deadline.error()
+
+
+@contextmanager
+def holding(lock: "threading.Lock | threading.RLock", deadline: Deadline) -> Iterator[None]:
+    """Waiting for the lock counts against the time limit."""
+    if not deadline.wait(lambda seconds: lock.acquire(timeout=-1 if seconds is None else seconds)):
+        raise deadline.error()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def first_line(error: BaseException) -> str:

@@ -10,6 +10,7 @@ from rewrite.algebra.nodes import Match, Node
 from rewrite.algebra.types import NODE, NONE, Type
 from rewrite.deadline import NEVER, Deadline
 from rewrite.logic import GRAPH, TOP, TRIPLE, TYPE, Cells, Kind, Predicate, Variable
+from rewrite.output.sql.derived import Derived
 from rewrite.output.sql.layout import FEW_ROWS
 from rewrite.output.sql.query.write_query import constants_in
 from rewrite.output.sql.store_layout import FIRST_ID, ID_RANGE, StoreLayout, same_id, term_ids
@@ -58,7 +59,7 @@ class IdStore(SqlStore):
         return StoreLayout(self.database.dialect, self.prefix, graphs)
 
     def has_facts(self, predicate: Predicate) -> bool:
-        return predicate in _ALWAYS_READ or predicate in self._sizes()
+        return isinstance(predicate, Derived) or predicate in _ALWAYS_READ or predicate in self._sizes()
 
     def is_stored(self, term: str) -> bool:
         return self._is_known.get(term, False)

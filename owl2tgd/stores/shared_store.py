@@ -69,6 +69,9 @@ class SharedStore(IdStore):
         self._catch_up(deadline)
         return super().solutions(root, columns, deadline)
 
+    def revision(self, deadline: Deadline) -> str:
+        return self._catch_up(deadline)
+
     def predicates(self) -> frozenset[Predicate]:
         self._catch_up()
         return super().predicates()

@@ -1,12 +1,13 @@
 """The algebra to rows on any SQL engine, whatever the layout of its tables."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import cast
 
 from owl2tgd.stores.database import Database
 from owl2tgd.stores.store import Store
+from owl2tgd.stores.workspace import PREFIX, Workspace
 from rewrite.algebra import nodes as n
 from rewrite.algebra.types import NONE, Type
 from rewrite.deadline import NEVER, Deadline
@@ -29,6 +30,18 @@ class SqlStore(Store):
 
     def __init__(self, database: Database) -> None:
         self.database = database
+        self._workspace: Workspace | None = None
+
+    @property
+    def workspace(self) -> Workspace:
+        if self._workspace is None or self._workspace.is_lost:
+            self._close_workspace()
+            self._workspace = self.database.open_workspace()
+        return self._workspace
+
+    def revision(self, deadline: Deadline) -> Hashable:
+        """What changes with the data."""
+        return None
 
     @abstractmethod
     def layout(self, graphs: Collection[str] | None) -> Layout: ...
@@ -48,7 +61,8 @@ class SqlStore(Store):
 
         def run(script: Script) -> Iterator[Row]:
             stages, select = script.computed(run).stages()
-            return self.database.rows(select, stages, deadline)
+            is_derived = any(PREFIX in each for each in (select, *(body for _, body in stages)))
+            return (self._workspace if is_derived and self._workspace else self.database).rows(select, stages, deadline)
 
         script = write_query(root, labelled, target)
         if not columns:
@@ -91,7 +105,13 @@ class SqlStore(Store):
         return ()
 
     def close(self) -> None:
+        self._close_workspace()
         self.database.close()
+
+    def _close_workspace(self) -> None:
+        workspace, self._workspace = self._workspace, None
+        if workspace:
+            workspace.close()
 
 
 def _sorted_if_short(rows: Iterator[Cells]) -> Iterator[Cells]:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 
 from owl2tgd.errors import InputError, ReasonerWarning
 from owl2tgd.files.document import Document
@@ -24,6 +24,8 @@ from rewrite.mapping.types import column_types
 from rewrite.mapping.write_select import write_union
 from rewrite.mapping.write_values import write_text
 from rewrite.names import Names
+from rewrite.output.sql.derived import Derived
+from rewrite.output.sql.query.write_leaves import numbers_nulls
 from rewrite.output.sql.script import Script
 from rewrite.spelling import RDF, XSD, split_literal
 
@@ -53,7 +55,7 @@ class TableStore(SqlStore):
         return MappingLayout(self.database.dialect, self.mapping, graphs)
 
     def has_facts(self, predicate: Predicate) -> bool:
-        return predicate in (TOP, TRIPLE) or bool(self.mapping.branches(predicate))
+        return predicate in (TOP, TRIPLE) or isinstance(predicate, Derived) or bool(self.mapping.branches(predicate))
 
     def load(self, documents: Sequence[Document], facts: Iterable[Atom] = (), progress: Progress | None = None) -> int:
         raise InputError(READ_ONLY)
@@ -65,11 +67,16 @@ class TableStore(SqlStore):
     def types(self, match: Match, variables: Sequence[Variable], deadline: Deadline) -> dict[Variable, Type]:
         """The rows are looked at only where the templates leave a doubt."""
         assert match.program
+        if numbers_nulls(match.program):
+            return super().types(match, variables, deadline)
         layout = self.layout(match.graphs)
         goal = (layout.per_graph() if match.graph else layout).unfold(match.program, deadline)
         found = {variable: column_types(goal, match.columns.index(variable)) for variable in variables}
         doubted = [variable for variable, types in found.items() if types & RARE]
         return found | (super().types(match, doubted, deadline) if doubted else {})
+
+    def revision(self, deadline: Deadline) -> Hashable:
+        return self.workspace.revision(deadline)
 
     def predicates(self) -> frozenset[Predicate] | None:
         return self.mapping.predicates

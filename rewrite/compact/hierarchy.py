@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from rewrite.errors import InputError
 from rewrite.graphs import distances
-from rewrite.logic import TOP, Atom, Kind, Predicate, Term, Tgd, Theory, Variable, variables
+from rewrite.logic import TOP, Atom, Hidden, Kind, Predicate, Term, Tgd, Theory, Variable, variables
 from rewrite.names import snake_case
 
 Node = int
@@ -142,7 +142,13 @@ class Hierarchy:
             for index, predicate in enumerate(self.predicates[: self._known])
             for wanted in shapes
             if index and predicate.kind is Kind.STORED and predicate.arity == (1 if wanted is Shape.CLASS else 2)
+            if not isinstance(predicate, Hidden)
         ]
+
+    def hidden_classes(self) -> list[Node]:
+        """Those that have facts, but that `stored_nodes` leaves out."""
+        known = enumerate(self.predicates[: self._known])
+        return [8 * index + Shape.CLASS for index, each in known if isinstance(each, Hidden) and each.arity == 1]
 
     def _node(self, predicate: Predicate) -> Node:
         """A predicate that only a query has is added as it comes."""

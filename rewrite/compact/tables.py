@@ -10,7 +10,7 @@ from rewrite.compact.hierarchy import THING, Node, Shape
 from rewrite.compact.views import Views, X, Y
 from rewrite.deadline import Deadline
 from rewrite.errors import LimitError
-from rewrite.logic import INDIVIDUAL, TRIPLE, TYPE, Atom, Constant, Predicate, Term, Variable
+from rewrite.logic import INDIVIDUAL, TRIPLE, TYPE, Atom, Constant, Number, Predicate, Term, Variable
 from rewrite.program import Rule
 from rewrite.spelling import iri
 
@@ -57,6 +57,11 @@ class Tables:
         ):
             table = self._closure(f"{name}_by_{word}", source, labels.get)
             self.rules.append(Rule(member(X, _LABEL), (*body, table(_P, _LABEL))))
+        for hidden in self._hierarchy.hidden_classes():
+            # A hidden class only starts nulls. Its members have their named classes by other facts.
+            numbers = (labels.get(node) for node in self._hierarchy.all_above([hidden]))
+            read = (self._hierarchy.predicate(hidden)(X),)
+            self.rules += [Rule(member(X, number), read) for number in numbers if isinstance(number, Number)]
         rows = [[labels[node]] for node in self._hierarchy.above(THING) if node in labels]
         self.rules.append(
             Rule(member(X, _LABEL), (self._views.thing(X), self.table(f"{name}_of_all", 1, rows)(_LABEL)))

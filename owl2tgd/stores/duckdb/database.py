@@ -14,6 +14,7 @@ from owl2tgd.errors import LimitError, StoreError
 from owl2tgd.stores.database import Database, Stages, cancelling, first_line
 from owl2tgd.stores.duckdb.attach import DIALECT, IN_USE, Attachment, attach, detach
 from owl2tgd.stores.duckdb.session import Session
+from owl2tgd.stores.workspace import Workspace
 from rewrite.deadline import NEVER, Deadline
 
 _REMEDIES = {
@@ -32,7 +33,7 @@ class DuckDb(Database):
 
     def __init__(self, path: Path | None, *, write: bool = False) -> None:
         self.name = "the store in memory" if path is None else str(path)
-        with self._explained():
+        with self.explained():
             self._attachment: Attachment | None = attach(path, write)
         self._detach = weakref.finalize(self, detach, self._attachment, os.getpid())
 
@@ -43,7 +44,7 @@ class DuckDb(Database):
     @contextmanager
     def session(self) -> Iterator[Session]:
         attachment = self._open()
-        with self._explained(), closing(Session(attachment.engine.connection.cursor())) as session:
+        with self.explained(), closing(Session(attachment.engine.connection.cursor())) as session:
             session.run(f"USE {attachment.catalog}; SET enable_progress_bar = false")
             yield session
 
@@ -52,6 +53,11 @@ class DuckDb(Database):
             for name, body in stages:
                 session.run(DIALECT.create_table.format(name=name, body=body))
             yield from session.stream(select)
+
+    def open_workspace(self) -> Workspace:
+        from owl2tgd.stores.duckdb.workspace import DuckDbWorkspace
+
+        return DuckDbWorkspace(self)
 
     def close(self) -> None:
         self._detach()
@@ -63,7 +69,7 @@ class DuckDb(Database):
         return self._attachment
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def explained(self) -> Iterator[None]:
         try:
             yield
         except duckdb.OutOfMemoryException as error:

@@ -14,6 +14,7 @@ from owl2tgd.errors import Error, InputError, LimitError, StoreError
 from owl2tgd.stores.database import Database, Stages, cancelling, first_line
 from owl2tgd.stores.postgres.address import Address
 from owl2tgd.stores.postgres.plans import rescans
+from owl2tgd.stores.workspace import Workspace
 from rewrite.deadline import NEVER, Deadline
 from rewrite.output.sql.dialects import DIALECTS
 
@@ -28,7 +29,7 @@ _CANCEL_SECONDS = 2
 # Compiling a long union takes far longer than running it. Settings are local, as a pooler may share the connection.
 _SETTINGS = "SET LOCAL standard_conforming_strings = on; SET LOCAL jit = off"
 _NOTICE_LOST_CLIENT = "SET LOCAL client_connection_check_interval = 1000"
-_MAY_STAGE = """
+MAY_STAGE = """
 SELECT current_setting('transaction_read_only') = 'off' AND has_database_privilege(current_database(), 'TEMPORARY')
 """
 
@@ -39,7 +40,7 @@ class Postgres(Database):
     dialect = DIALECT
 
     def __init__(self, address: Address, *, search_path: str | None = None) -> None:
-        self.name = address.name
+        self.name, self._address, self._search_path = address.name, address, search_path
         defaults = {"fallback_application_name": "owl2tgd", "keepalives_idle": "30", "keepalives_interval": "10"}
         if "PGCONNECT_TIMEOUT" not in os.environ:
             defaults["connect_timeout"] = str(_CONNECT_SECONDS)
@@ -72,21 +73,16 @@ class Postgres(Database):
 
     def rows(self, select: str, stages: Stages = (), deadline: Deadline = NEVER) -> Iterator[tuple[Any, ...]]:
         with self.transaction("REPEATABLE READ", deadline) as connection:
-            if stages and connection.execute(_MAY_STAGE).fetchall()[0][0]:
-                for name, body in stages:
-                    _choose_joins(connection, body)
-                    connection.execute(DIALECT.create_table.format(name=name, body=body))
-                    connection.execute(f"ANALYZE pg_temp.{name}")
-            elif stages:
-                tables = ",\n".join(f"{name} AS MATERIALIZED ({body})" for name, body in stages)
-                has_own = select.startswith("WITH")
-                select = f"WITH {tables}{',' * has_own}\n{select[len('WITH') :] if has_own else select}"
-            connection.execute("SET TRANSACTION READ ONLY")
-            _choose_joins(connection, select)
-            # Unlike a cursor on the server, a stream lets the statement run in parallel.
-            size = _ROWS_PER_FETCH if psycopg.capabilities.has_stream_chunked() else 1
-            with closing(connection.cursor().stream(select, size=size)) as rows:  # type: ignore[type-var]
-                yield from rows
+            yield from stream(connection, select, stages)
+
+    def twin(self) -> "Postgres":
+        """The same database, with connections of its own."""
+        return Postgres(self._address, search_path=self._search_path)
+
+    def open_workspace(self) -> Workspace:
+        from owl2tgd.stores.postgres.workspace import PostgresWorkspace
+
+        return PostgresWorkspace(self)
 
     def close(self) -> None:
         self._close()
@@ -138,7 +134,25 @@ class Postgres(Database):
             raise InputError("a term holds half of a surrogate pair, which is not text") from None
 
 
-def _choose_joins(connection: Connection, select: str) -> None:
+def stream(connection: Connection, select: str, stages: Stages) -> Iterator[tuple[Any, ...]]:
+    if stages and connection.execute(MAY_STAGE).fetchall()[0][0]:
+        for name, body in stages:
+            choose_joins(connection, body)
+            connection.execute(DIALECT.create_table.format(name=name, body=body))
+            connection.execute(f"ANALYZE pg_temp.{name}")
+    elif stages:
+        tables = ",\n".join(f"{name} AS MATERIALIZED ({body})" for name, body in stages)
+        has_own = select.startswith("WITH")
+        select = f"WITH {tables}{',' * has_own}\n{select[len('WITH') :] if has_own else select}"
+    connection.execute("SET TRANSACTION READ ONLY")
+    choose_joins(connection, select)
+    # Unlike a cursor on the server, a stream lets the statement run in parallel.
+    size = _ROWS_PER_FETCH if psycopg.capabilities.has_stream_chunked() else 1
+    with closing(connection.cursor().stream(select, size=size)) as rows:  # type: ignore[type-var]
+        yield from rows
+
+
+def choose_joins(connection: Connection, select: str) -> None:
     """Hash joins are slower for a selective statement, but never by more than a pass over its tables."""
     if re.search(r"\b(JOIN|WITH)\b", select):
         connection.execute("SET LOCAL enable_nestloop TO DEFAULT")

@@ -15,6 +15,7 @@ from owl2tgd.stores.database import Database, Stages
 from owl2tgd.stores.spark.commits import Commit, damaged, read_commits
 from owl2tgd.stores.spark.folder import Folder
 from owl2tgd.stores.spark.jobs import Jobs, join_cluster
+from owl2tgd.stores.workspace import Workspace
 from rewrite.deadline import NEVER, Deadline
 from rewrite.output.sql.dialects import DIALECTS
 
@@ -83,6 +84,11 @@ class Spark(Database):
         rows = jobs.run(lambda: self._analyse(select, staged).toLocalIterator())
         while some := jobs.run(lambda: list(itertools.islice(rows, _ROWS_PER_FETCH))):
             yield from map(tuple, some)
+
+    def open_workspace(self) -> Workspace:
+        from owl2tgd.stores.spark.workspace import SparkWorkspace
+
+        return SparkWorkspace(self)
 
     def close(self) -> None:
         if self._is_open:

@@ -2,12 +2,27 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 
-from rewrite.logic import Constant, Number
+from rewrite.logic import Constant, Number, Predicate
 from rewrite.output.sql.dialects import Dialect
 
 FEW_ROWS = 100
 """More are packed into a string."""
+
+
+@dataclass(frozen=True, slots=True)
+class Scan:
+    """The rows of `table` that meet the conditions, with an expression for each argument.
+
+    The expressions take the table's `alias`, which ends in a dot or is empty, from whoever asked for the scan.
+    """
+
+    table: str
+    columns: tuple[str, ...]
+    conditions: tuple[str, ...] = ()
+    distinct: bool = True
+    """No fact comes twice."""
 
 
 class Layout(ABC):
@@ -17,6 +32,17 @@ class Layout(ABC):
     def terms(self) -> str | None:
         """The table with the `term` of each `id`, unless a value is the spelling itself."""
         return None
+
+    @abstractmethod
+    def scans(self, predicates: Sequence[Predicate], alias: str = "") -> list[Scan]:
+        """Scans whose union holds the facts of the stored predicates, which have one arity.
+
+        For a single predicate, no two `distinct` scans have a fact in common.
+        """
+
+    @abstractmethod
+    def is_individual(self, value: str) -> str:
+        """The condition that the value is not a literal."""
 
     @abstractmethod
     def value(self, term: Constant | Number, *, selected: bool = False) -> str:
@@ -45,6 +71,10 @@ class Layout(ABC):
     def guard(self, constants: Collection[Constant], width: int) -> str:
         """What follows the last SELECT, of that many columns, to stop it if a constant could pass for another term."""
         return ""
+
+    def matches(self, column: str, term: Constant | Number) -> str:
+        """The condition that a column of a scan holds the term."""
+        return f"{column} = {self.value(term)}"
 
 
 def list_values(rows: Iterable[Iterable[str]], columns: Sequence[str]) -> str:

@@ -10,15 +10,16 @@
 
 import re
 import textwrap
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from hashlib import md5
 
 from rewrite.errors import InputError
 from rewrite.logic import GRAPH, TOP, TRIPLE, TYPE, Constant, Number, Predicate
+from rewrite.output.sql.derived import Derived
 from rewrite.output.sql.dialects import Dialect
-from rewrite.output.sql.layout import FEW_ROWS, Layout, list_values
+from rewrite.output.sql.layout import FEW_ROWS, Layout, Scan, list_values
 from rewrite.spelling import iri, local_name
 
 TABLES = ("terms", "types", "properties", "quads", "tuples")
@@ -51,20 +52,6 @@ def same_id(first: str, second: str) -> str:
     return f"the terms {first[:200]} and {second[:200]} have the same id in a store; rename one of them"
 
 
-@dataclass(frozen=True, slots=True)
-class Scan:
-    """The rows of `table` that meet the conditions, with an expression for each argument.
-
-    The expressions take the table's `alias`, which ends in a dot or is empty, from whoever asked for the scan.
-    """
-
-    table: str
-    columns: tuple[str, ...]
-    conditions: tuple[str, ...] = ()
-    distinct: bool = True
-    """No fact comes twice."""
-
-
 @dataclass(frozen=True)
 class StoreLayout(Layout):
     """The tables' names follow `prefix`, such as a schema and a dot. With `graphs`, only those graphs are read."""
@@ -78,10 +65,9 @@ class StoreLayout(Layout):
         return f"{self.prefix}terms"
 
     def scans(self, predicates: Sequence[Predicate], alias: str = "") -> list[Scan]:
-        """Scans whose union holds the facts of the stored predicates, which have one arity.
-
-        For a single predicate, no two `distinct` scans have a fact in common.
-        """
+        if derived := [each for each in predicates if isinstance(each, Derived)]:
+            stored = [each for each in predicates if not isinstance(each, Derived)]
+            return [*(self.scans(stored, alias) if stored else ()), *self._derived(derived, alias)]
         if GRAPH in predicates:
             return [Scan(f"{self.prefix}quads", (f"{alias}graph",), self._in_graphs(alias), distinct=False)]
         types, properties = self._triples()
@@ -116,9 +102,6 @@ class StoreLayout(Layout):
     def value(self, term: Constant | Number, *, selected: bool = False) -> str:
         written = self.dialect.bigint.format(_number(term)) if selected else str(_number(term))
         return written if isinstance(term, Number) else f"{written} /* {_label(term)} */"
-
-    def matches(self, column: str, term: Constant | Number) -> str:
-        return f"{column} = {self.value(term)}"
 
     def is_individual(self, value: str) -> str:
         return f"{value} >= 0"
@@ -156,6 +139,14 @@ class StoreLayout(Layout):
 
     def table_names(self) -> Collection[str]:
         return TABLES
+
+    def _derived(self, predicates: Sequence[Derived], alias: str) -> Iterator[Scan]:
+        numbers: dict[tuple[str, tuple[str, ...]], list[int | None]] = {}
+        for predicate in predicates:
+            numbers.setdefault((predicate.table, predicate.columns), []).append(predicate.number)
+        for (table, columns), wanted in numbers.items():
+            conditions = () if None in wanted else (f"{alias}p IN ({', '.join(map(str, wanted))})",)
+            yield Scan(table, tuple(alias + column for column in columns), conditions, len(predicates) == 1)
 
     def _triples(self) -> tuple[str, str]:
         if self.graphs is None:

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from rewrite.logic import INDIVIDUAL, Atom, Constant, Kind, Predicate, Term, Variable, variables
 from rewrite.names import Names, snake_case
-from rewrite.output.sql.store_layout import StoreLayout
+from rewrite.output.sql.layout import Layout
 from rewrite.plan.resolve import resolve
 from rewrite.program import Program, Rule
 
@@ -26,7 +26,7 @@ _MAX_ARITY = 3
 """Up to a fixed arity an atom unfolds into polynomially many others."""
 
 
-def unfold_views(program: Program, layout: StoreLayout, has_facts: Callable[[Predicate], bool]) -> Program:
+def unfold_views(program: Program, layout: Layout, has_facts: Callable[[Predicate], bool]) -> Program:
     """The same answers, from rules that read nothing empty, and join only stored atoms that are one scan each."""
     scans = {predicate: layout.scans([predicate]) if has_facts(predicate) else [] for predicate in program.stored()}
     definitions = _drop_empty(program.definitions(), {predicate for predicate in scans if scans[predicate]})

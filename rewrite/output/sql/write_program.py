@@ -8,9 +8,10 @@ from itertools import chain
 from rewrite.errors import LimitError
 from rewrite.logic import Constant, Kind, Predicate, Table
 from rewrite.names import Names, snake_case
+from rewrite.output.sql.derived import Derived
+from rewrite.output.sql.layout import Layout
 from rewrite.output.sql.script import Definition
 from rewrite.output.sql.split_rules import split_rules
-from rewrite.output.sql.store_layout import StoreLayout
 from rewrite.output.sql.unfold_views import unfold_views
 from rewrite.output.sql.write_select import Relation, SelectWriter, split_body
 from rewrite.program import Program, Rule
@@ -21,7 +22,7 @@ _MAX_INLINED_USES = 4
 
 
 def write_program(
-    program: Program, layout: StoreLayout, names: Names, columns: Sequence[str], has_facts: Callable[[Predicate], bool]
+    program: Program, layout: Layout, names: Names, columns: Sequence[str], has_facts: Callable[[Predicate], bool]
 ) -> tuple[list[Definition], list[Constant]]:
     """The goal's definition comes last, and has the `columns`. The constants are those that rules put into rows."""
     dialect = layout.dialect
@@ -53,7 +54,8 @@ def write_program(
         for p, rules in definitions.items()
     ]
     heads = (term for rules in definitions.values() for rule in rules for term in rule.head.terms)
-    return written, [*{term: None for term in heads if isinstance(term, Constant)}, *_cells(tables)]
+    derived = next((each.constants for each in program.stored() if isinstance(each, Derived)), ())
+    return written, [*{term: None for term in heads if isinstance(term, Constant)}, *_cells(tables), *derived]
 
 
 def constants_of(rules: Sequence[Rule]) -> list[Constant]:

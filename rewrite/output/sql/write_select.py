@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from rewrite.logic import INDIVIDUAL, Atom, Constant, Kind, Number, Predicate, Table, Term, Variable, variables
-from rewrite.output.sql.store_layout import Scan, StoreLayout
+from rewrite.output.sql.layout import Layout, Scan
 from rewrite.program import Rule
 
 
@@ -56,7 +56,7 @@ def indent(text: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class SelectWriter:
-    layout: StoreLayout
+    layout: Layout
     relations: Mapping[Predicate, Relation]
 
     def definition(self, predicate: Predicate, rules: Sequence[Rule]) -> str:

@@ -170,7 +170,7 @@ def test_strict():
 
 
 def test_an_unknown_profile_is_refused():
-    with pytest.raises(InputError, match="choose ql or dl-lite"):
+    with pytest.raises(InputError, match="choose one of ql, horn, dl-lite"):
         ofn("", profile="el")
 
 

@@ -4,23 +4,31 @@ from dataclasses import replace
 
 from rewrite.algebra.nodes import Match, Values
 from rewrite.algebra.types import ANY, Type, type_of
-from rewrite.logic import GRAPH, Predicate, Variable
+from rewrite.logic import GRAPH, Constant, Number, Predicate, Variable
 from rewrite.mapping.shapes import SPELLED
 from rewrite.mapping.types import column_types
 from rewrite.output.sql.bindings import Binding, Id, Relation, Spelled, Template, columns_of, union
 from rewrite.output.sql.draft import Draft
 from rewrite.output.sql.layout import Layout
-from rewrite.output.sql.store_layout import StoreLayout
 from rewrite.output.sql.write_program import write_program
+from rewrite.program import Program
 
 
 def write_match(draft: Draft, match: Match) -> Relation:
     layout = draft.target.layout(match.graphs)
     layout = layout.per_graph() if match.graph else layout
-    return _from_store(draft, match, layout) if isinstance(layout, StoreLayout) else _from_tables(draft, match, layout)
+    assert match.program
+    is_unfolded = not layout.terms and not numbers_nulls(match.program)
+    return (_from_columns if is_unfolded else _from_scans)(draft, match, layout)
 
 
-def _from_store(draft: Draft, match: Match, layout: StoreLayout) -> Relation:
+def numbers_nulls(program: Program) -> bool:
+    """Such a program has many levels of wide joins, which an engine could not plan if they were unfolded."""
+    heads = (rule.head.terms for rule in program.rules)
+    return any(Number in (kinds := set(map(type, terms))) and Constant not in kinds for terms in heads)
+
+
+def _from_scans(draft: Draft, match: Match, layout: Layout) -> Relation:
     def has_facts(predicate: Predicate) -> bool:
         own = replace(predicate, arity=predicate.arity - bool(match.graph))
         return predicate == GRAPH or draft.target.has_facts(own)
@@ -29,12 +37,13 @@ def _from_store(draft: Draft, match: Match, layout: StoreLayout) -> Relation:
     columns = [draft.column(variable.name) for variable in match.columns] or [draft.column("unit")]
     definitions, constants = write_program(match.program, layout, draft.names, columns, has_facts)
     draft.definitions |= {definition.name: definition for definition in definitions}
-    listed = bool(match.columns) and draft.list_constants(constants)
+    listed = bool(layout.terms and match.columns) and draft.list_constants(constants)
     held = zip(match.columns, columns, strict=False)
-    return Relation(definitions[-1].name, {each: Id(sql, match.types.get(each, ANY), listed) for each, sql in held})
+    bindings = {each: _stored(draft, column, match.types.get(each, ANY), listed) for each, column in held}
+    return Relation(definitions[-1].name, bindings)
 
 
-def _from_tables(draft: Draft, match: Match, layout: Layout) -> Relation:
+def _from_columns(draft: Draft, match: Match, layout: Layout) -> Relation:
     from rewrite.mapping.layout import MappingLayout
     from rewrite.mapping.write_select import write_union
 
