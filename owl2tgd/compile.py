@@ -3,7 +3,7 @@
 query text → syntax tree → algebra → these passes → SQL → the store → terms
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
 from owl2tgd.knowledge.dataset import Dataset
@@ -20,6 +20,7 @@ from rewrite.plan.add_graph_argument import add_graph_argument
 from rewrite.plan.expand_paths import expand_paths
 from rewrite.plan.fold_constants import fold_constants
 from rewrite.plan.limit_matches import limit_matches
+from rewrite.plan.respell_values import respell_values
 from rewrite.plan.restrict_answers import restrict_answers
 from rewrite.plan.restrict_matches import restrict_matches
 from rewrite.plan.spread_graphs import lists_graphs, spread_graphs
@@ -44,10 +45,13 @@ class Setting:
     find_types: TypeFinder | None = None
     fetch: Callable[[Match], Node] | None = None
     """Gives the rows of a pattern that SQL cannot answer."""
+    respelled: Callable[[Collection[str]], Mapping[str, str]] | None = None
+    """Gives the store's own spellings of literals."""
 
 
 def compile_query(root: Node, dataset: Dataset, setting: Setting) -> Node:
     root = fold_constants(root, setting.now, setting.deadline)
+    root = respell_values(root, setting.respelled) if setting.respelled else root
     root = spread_graphs(root, *dataset.graphs)
     root = expand_paths(root)
     root = name_hidden(root, setting.hidden)

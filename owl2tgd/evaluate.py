@@ -115,6 +115,7 @@ def _setting(request: Request) -> Setting:
         now=literal(datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%S.%fZ"), XSD + "dateTime"),
         find_types=partial(store.types, deadline=request.deadline) if store else None,
         fetch=fetch if not store or is_by_graph or store.is_mapped else None,
+        respelled=request.store.respelled if request.base.is_endpoint else None,
     )
 
 

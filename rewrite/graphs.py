@@ -1,9 +1,10 @@
-"""Searches in graphs that are given by a function from a node to its neighbours. None of them recurses."""
+"""Searches in graphs that are given by each node's neighbours, as a function or a mapping. None of them recurses."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TypeVar
 
 T = TypeVar("T", bound=Hashable)
+V = TypeVar("V")
 
 
 def distances(starts: Iterable[T], neighbours: Callable[[T], Iterable[T]]) -> dict[T, int]:
@@ -73,3 +74,28 @@ def strong_components(starts: Iterable[T], successors: Callable[[T], Iterable[T]
                 else:
                     low[path[-1][0]] = min(low[path[-1][0]], low[node])
     return components
+
+
+def reach(starts: Iterable[T], edges: Mapping[T, Iterable[T]]) -> list[T]:
+    """The starts and all that they lead to, nearest first.
+
+    >>> reach("a", {"a": "bc", "b": "ad"})
+    ['a', 'b', 'c', 'd']
+    """
+    return list(distances(starts, lambda node: edges.get(node, ())))
+
+
+def components(neighbours: Mapping[T, Iterable[T]]) -> list[tuple[T, ...]]:
+    """The connected parts of a graph that has each edge in both directions."""
+    return connected_parts(neighbours, neighbours.__getitem__)
+
+
+def grouped(edges: Iterable[tuple[T, V]]) -> dict[T, list[V]]:
+    successors: dict[T, list[V]] = {}
+    for source, target in edges:
+        successors.setdefault(source, []).append(target)
+    return successors
+
+
+def undirected(edges: Iterable[tuple[T, T]]) -> dict[T, list[T]]:
+    return grouped(edge for one, other in edges for edge in ((one, other), (other, one)))

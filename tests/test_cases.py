@@ -11,16 +11,7 @@ TOPICS = [
     "schema",
 ]
 
-# Each must fail, so that it leaves this list once it passes.
-KNOWN_FAILURES = [
-    "input/data-in-another-namespace",
-    "input/endpoint-respells-a-number",
-    "input/endpoint-with-a-row-cap",
-]
-
 
 @pytest.mark.parametrize("name", [name for topic in TOPICS for name in cases_of(topic)])
-def test_case(corpus, name, request):
-    if name in KNOWN_FAILURES:
-        request.applymarker(pytest.mark.xfail(raises=AssertionError, strict=True))
+def test_case(corpus, name):
     check_case(corpus / "cases" / name)

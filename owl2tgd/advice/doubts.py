@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from owl2tgd.advice.horn import horn_advice, horn_gaps
 from owl2tgd.knowledge.base import KnowledgeBase
+from owl2tgd.knowledge.near_namespaces import near_twins
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import vocabulary
 from owl2tgd.schema.expand_direct_types import with_plain_types
@@ -34,7 +35,7 @@ def warn_of_doubts(request: Request, union: Sequence[Query], *, answering: bool,
     """Unless the query is `answering` now, its rewriting may run on any data."""
     if request.internal or not request.doubts:
         return
-    for message in _doubts(request.base, union, request.all_prefixes, answering):
+    for message in _doubts(request, union, answering):
         request.warn(message)
     if request.stated:
         return
@@ -51,16 +52,17 @@ def warn_of_doubts(request: Request, union: Sequence[Query], *, answering: bool,
         request.warn(f"only gs takes --steps, --encoding and --show-witness, and the method is {request.method_name}")
 
 
-def _doubts(base: KnowledgeBase, union: Sequence[Query], prefixes: Prefixes, answering: bool) -> Iterator[str]:
+def _doubts(request: Request, union: Sequence[Query], answering: bool) -> Iterator[str]:
+    base, prefixes = request.base, request.all_prefixes
     atoms = [atom for query in union for atom in query.atoms]
     predicates = list({atom.predicate: None for atom in atoms if atom.predicate.kind is Kind.STORED})
-    unknown = [predicate for predicate in predicates if not _is_known(predicate, base)]
+    unknown = [predicate for predicate in predicates if not _is_known(predicate, request)]
     yield from (_unknown_predicate(predicate, base, prefixes) for predicate in unknown)
-    if not unknown and (twin := _in_other_namespace(predicates, base)):
+    if not unknown and (twin := _in_other_namespace(predicates, base)) and not near_twins(predicates[:1], [twin]):
         yield f"the ontology has no effect here: it says <{twin.name}> where query and data say <{predicates[0].name}>"
     names = {term.text: None for atom in atoms for term in atom.terms if isinstance(term, Constant)}
     if answering:
-        yield from unknown_names(base, names, prefixes)
+        yield from unknown_names(request, names, prefixes)
 
 
 def _omissions(base: KnowledgeBase, union: Sequence[Query], answering: bool) -> Iterator[str]:
@@ -91,9 +93,10 @@ def equates_individuals(base: KnowledgeBase) -> bool:
     return is_plain and vocabulary.binary(vocabulary.SAME_AS) in (base.predicates() or ())
 
 
-def unknown_names(base: KnowledgeBase, terms: Collection[str], prefixes: Prefixes) -> Iterator[str]:
+def unknown_names(request: Request, terms: Collection[str], prefixes: Prefixes) -> Iterator[str]:
     """A message for each IRI among the spellings that occurs nowhere."""
-    if missing := _missing([term for term in terms if term[0] == "<"], base):
+    base = request.base
+    if missing := _missing([term for term in terms if term[0] == "<"], request):
         known = list(_some_individuals(base))
         yield from (f"{_where(base)} {abbreviate(n, prefixes)}{_suggestion(n, known, prefixes)}" for n in missing)
 
@@ -107,13 +110,13 @@ def _declared(base: KnowledgeBase) -> tuple[frozenset[Predicate], ...]:
     return ontology.classes, ontology.properties, ontology.annotation_properties, stored or frozenset()
 
 
-def _is_known(predicate: Predicate, base: KnowledgeBase) -> bool:
-    name = iri(predicate.name).text
+def _is_known(predicate: Predicate, request: Request) -> bool:
+    base, name = request.base, iri(predicate.name).text
     if predicate in (TOP, TRIPLE) or name in vocabulary.KNOWN or predicate.name.startswith(RDF):
         return True
     if any(predicate in each for each in _declared(base)) or base.schema.uses(predicate):
         return True
-    return base.has_data and base.predicates() is None and not base.store.unknown([name])
+    return base.has_data and base.predicates() is None and not request.store.unknown([name])
 
 
 def _in_other_namespace(predicates: Sequence[Predicate], base: KnowledgeBase) -> Predicate | None:
@@ -137,9 +140,9 @@ def _unknown_predicate(predicate: Predicate, base: KnowledgeBase, prefixes: Pref
     return f"{_where(base)} {shown}{_suggestion(name, known, prefixes)}"
 
 
-def _missing(names: Collection[str], base: KnowledgeBase) -> list[str]:
-    ontology = base.ontology
-    missing = base.store.unknown(names) - vocabulary.KNOWN - {vocabulary.NIL} if names else set()
+def _missing(names: Collection[str], request: Request) -> list[str]:
+    base, ontology = request.base, request.base.ontology
+    missing = request.store.unknown(names) - vocabulary.KNOWN - {vocabulary.NIL} if names else set()
     if missing:
         missing -= {iri(predicate.name).text for predicate in chain(*_declared(base))}
         missing = {name for name in missing if not base.schema.mentions(name)}

@@ -45,7 +45,7 @@ def find_violations(request: Request, trace: "Trace") -> list[Violation]:
     from owl2tgd.consistency.values import value_violations
 
     own, base = request.own(), request.base
-    stored, datatypes = base.predicates(), partial(base.store.datatypes, deadline=request.deadline)
+    stored, candidates = base.predicates(), partial(request.store.outside_candidates, deadline=request.deadline)
     if base.recursion:
         from owl2tgd.consistency.horn import horn_violations
 
@@ -60,7 +60,7 @@ def find_violations(request: Request, trace: "Trace") -> list[Violation]:
         partial(certain_answers, own),
         _typed_literals(own),
         stored,
-        lambda predicate: None if predicate in derived else datatypes(predicate),
+        lambda predicate, space: None if predicate in derived else candidates(predicate, space),
     )
     by_axiom: dict[str, list[Violation]] = {}
     for each in found:
@@ -72,7 +72,7 @@ def find_violations(request: Request, trace: "Trace") -> list[Violation]:
 
 
 def _typed_literals(request: Request) -> Iterator[str]:
-    yield from request.base.store.typed_literals(request.deadline)
+    yield from request.store.ill_typed_candidates(request.deadline)
 
 
 def _by_rewriting(request: Request) -> Iterator[Violation]:

@@ -3,7 +3,7 @@
 Rules match terms as they are spelled. Whether `"01"^^xsd:int` is 1, or lies in a range, is decided here.
 """
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 
@@ -11,18 +11,18 @@ from owl2tgd.consistency.violation import Violation, violation
 from owl2tgd.ontology import Ontology, prepare
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.assemble import emptiness
-from owl2tgd.ontology.datatypes import is_ill_typed, lies_within, value_of
-from owl2tgd.ontology.graphs import components, reach, undirected
+from owl2tgd.ontology.datatypes import Space, is_ill_typed, value_of
 from owl2tgd.ontology.ranges import DataRange, X, Y, subproperties
 from owl2tgd.ontology.rules import EMPTY, Apart, Denied, Distinct, SingleValue
+from rewrite.graphs import components, grouped, reach, undirected
 from rewrite.logic import TRIPLE, Atom, Constant, Key, Kind, Predicate, Query, Row, Variable
 from rewrite.spelling import abbreviate, split_literal
 
 Answers = Callable[[Query], Iterable[Row]]
 """Gives the certain answers."""
 
-Datatypes = Callable[[Predicate], Collection[str] | None]
-"""Gives those of a property's stored literals, if they are known."""
+Candidates = Callable[[Predicate, Space], Collection[str] | None]
+"""Gives the stored values of a property that may lie outside a space, if they are known."""
 
 FEW = 20
 """Up to this many terms are looked up one by one. For more, one scan is cheaper."""
@@ -45,7 +45,7 @@ def value_violations(
     answers: Answers,
     typed_literals: Iterable[str],
     stored: Collection[Predicate] | None = None,
-    datatypes: Datatypes = lambda _: None,
+    candidates: Candidates = lambda *_: None,
 ) -> Iterator[Violation]:
     """The violations that the theory's constraints miss. `stored` has the predicates with facts, if they are known."""
     if not ontology.is_owl:
@@ -56,8 +56,8 @@ def value_violations(
     denied: dict[Predicate, list[Denied]] = {}
     for check in ontology.checks:
         match check:
-            case DataRange() if not data.surely_within(check, datatypes):
-                yield from data.outside(check)
+            case DataRange():
+                yield from data.outside(check, candidates)
             case Apart():
                 yield from data.sharing_values(check)
             case SingleValue():
@@ -104,30 +104,36 @@ class _Data:
                 for row in sorted(self._answers(Query(constraint.body[0].terms, constraint.body))):
                     yield self._violation(constraint.origin.axiom, [_fact(predicate, *row)])
 
-    def surely_within(self, check: DataRange, datatypes: Datatypes) -> bool:
-        """Whether the datatypes of the stored values prove it, and the ontology adds no values of its own."""
-        below = reach([check.attribute], self._below)
-        if not self._with_own_values.isdisjoint(below):
-            return False
-        for predicate in filter(self._has_facts, below):
-            found = datatypes(predicate)
-            if found is None or not all(lies_within(f"<{datatype}>", check.space) for datatype in found):
-                return False
-        return True
-
-    @cached_property
-    def _with_own_values(self) -> set[Predicate]:
-        heads = (atom for tgd in self._ontology.theory.tgds for atom in tgd.head)
-        atoms = chain(self._ontology.assertions, heads)
-        return {atom.predicate for atom in atoms if any(isinstance(term, Constant) for term in atom.terms)}
-
-    def outside(self, check: DataRange) -> Iterator[Violation]:
+    def outside(self, check: DataRange, candidates: Candidates) -> Iterator[Violation]:
         if not check.space.family or not self._may_hold(check.attribute):
             return
-        values = (value for (value,) in self._answers(Query((Y,), (check.attribute(X, Y),))))
-        if bad := {value for value in values if value[0] == '"' and check.space.excludes(value)}:
-            for fact in self._sources(check.attribute, [row for row in self._pairs(check.attribute) if row[1] in bad]):
+        values = self._doubted(check, candidates)
+        if bad := sorted({value for value in values if value[0] == '"' and check.space.excludes(value)}):
+            sought = list(map(Constant, bad)) if len(bad) <= FEW else [Y]
+            rows = {row for value in sought for row in self._answers(Query((X, value), (check.attribute(X, value),)))}
+            wrong = set(bad)
+            for fact in self._sources(check.attribute, sorted(row for row in rows if row[1] in wrong)):
                 yield self._violation(check.origin.axiom, [fact], "the value lies outside the range")
+
+    def _doubted(self, check: DataRange, candidates: Candidates) -> Iterator[str]:
+        """Of a property that gets no value from a rule, only those that the store or the ontology's facts suggest."""
+        below = reach([check.attribute], self._below)
+        if self._with_fixed_values.isdisjoint(below):
+            found = [candidates(predicate, check.space) for predicate in below if self._has_facts(predicate)]
+            if None not in found:
+                yield from (value for values in found for value in values or ())
+                yield from (value for predicate in below for value in self._own_values.get(predicate, ()))
+                return
+        yield from (value for (value,) in self._answers(Query((Y,), (check.attribute(X, Y),))))
+
+    @cached_property
+    def _with_fixed_values(self) -> set[Predicate]:
+        heads = (atom for tgd in self._ontology.theory.tgds for atom in tgd.head)
+        return {atom.predicate for atom in heads if any(isinstance(term, Constant) for term in atom.terms)}
+
+    @cached_property
+    def _own_values(self) -> Mapping[Predicate, Sequence[str]]:
+        return grouped((fact.predicate, str(fact.terms[-1])) for fact in self._ontology.assertions)
 
     def sharing_values(self, check: Apart) -> Iterator[Violation]:
         """Two facts with the very same literal are left to the constraints."""

@@ -83,7 +83,7 @@ def _why_not(found: Found, request: Request, wording: Wording) -> Explanation:
     base = request.base
     findings: list[Finding] = []
     dropped: dict[str, Dropped] = {}
-    unknown = unknown_names(base, [value.text for value in found.given.values()], wording.prefixes)
+    unknown = unknown_names(request, [value.text for value in found.given.values()], wording.prefixes)
     notes = list(map(sentence, unknown))
     for query, values in found.patterns:
         more, blamed, remarks = diagnose(query, values, request.quiet(), found.graphs, wording)

@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from owl2tgd.files.sources import Source, documents
+from owl2tgd.knowledge.near_namespaces import near_twins
 from owl2tgd.knowledge.unread_imports import unread_imports
 from owl2tgd.ontology import Ontology
-from owl2tgd.ontology.graphs import grouped, reach
 from owl2tgd.ontology.vocabulary import schema_vocabulary, spell
 from owl2tgd.schema.graph import Schema
 from owl2tgd.stores import open_store
 from owl2tgd.stores.store import Progress, Store
+from rewrite.graphs import grouped, reach
 from rewrite.logic import TOP, TRIPLE, Atom, Predicate, spelled_triple
 from rewrite.methods import Rewriter
 from rewrite.spelling import STANDARD_PREFIXES
@@ -89,6 +90,10 @@ class KnowledgeBase:
             warn(
                 f"the data holds axioms ({', '.join(words)}), which count as plain triples unless the ontology has them"
             )
+        stored = self.store.predicates() if self.has_data else None
+        if stored and (twins := near_twins(stored, self.ontology.classes | self.ontology.properties)):
+            found, meant = map(spell, twins)
+            warn(f"the data says {found} where the ontology says {meant}; no axiom applies to that other namespace")
         if files and (unread := unread_imports(self.ontology, self.store)):
             listed = ", ".join(unread[:3]) + (f" and {len(unread) - 3:,} more" if unread[3:] else "")
             warn(f"the data imports {listed}, and only an ontology's imports are followed; give those files too")
@@ -108,10 +113,6 @@ class KnowledgeBase:
         if (stored := self.store.predicates()) is None:
             return None
         return frozenset(spell(each) for each in stored - self.ontology.classes if each.arity == 1)
-
-    def graphs(self) -> list[str]:
-        """The names of those of the store and of the ontology."""
-        return sorted({*self.store.graphs(), *filter(None, self.ontology.graphs)})
 
     def own_facts(self, graphs: Collection[str] | None, *, stated: bool) -> Sequence[Atom]:
         """The ontology's facts in those graphs. Unless they count as `stated`, its default graph is part of each."""

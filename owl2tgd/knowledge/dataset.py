@@ -35,7 +35,7 @@ def select_dataset(parsed: ParsedQuery, given: Dataset | None, request: Request)
     """The one that is given, or else the query's own. Each graph that the store lacks gets a warning."""
     dataset = given if given and (given.default or given.named) else read_dataset(parsed)
     listed = dict.fromkeys([*dataset.default, *dataset.named])
-    stored = set(request.base.graphs()) if listed else set()
+    stored = set(request.graphs()) if listed else set()
     for name in listed:
         if name not in stored:
             request.warn(f"the data has no graph {name}, so it counts as empty; graphs are never fetched")

@@ -35,13 +35,18 @@ def first_triples(request: Request, match: n.Match) -> n.Node | None:
 
 def _rows(request: Request, match: n.Match) -> list[Row]:
     if lists_graphs(match):
-        stored = request.base.graphs()
+        stored = request.graphs()
         return [(name,) for name in stored] if match.columns else [()] * (str(match.query.atoms[0].terms[0]) in stored)
+    for variable, values in match.among.items():
+        if not all(request.base.store.can_name(value.text) for value in values):
+            place, wider = match.columns.index(variable), {v: c for v, c in match.among.items() if v != variable}
+            rows = _rows(request, replace(match, among=wider, limit=None))
+            return [row for row in rows if Constant(row[place]) in values]
     if not match.graph:
         return list(certain_answers(request, match.query, graphs=match.graphs, limit=match.limit, among=match.among))
     among, rows = dict(match.among), []
     wanted = among.pop(match.graph, None)
-    for name in request.base.graphs() if match.graphs is None else match.graphs:
+    for name in request.graphs() if match.graphs is None else match.graphs:
         if wanted is None or Constant(name) in wanted:
             rows += [(*row, name) for row in _rows(request, replace(match, graph=None, graphs=(name,), among=among))]
     return rows

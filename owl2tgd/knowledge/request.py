@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from owl2tgd.errors import InputError
 from owl2tgd.knowledge.base import KnowledgeBase, Warn
 from owl2tgd.schema.name_hidden import hidden_names
+from owl2tgd.stores.store import Store
 from rewrite.deadline import NEVER, Deadline
 from rewrite.logic import Atom
 from rewrite.methods import Method
@@ -37,6 +38,14 @@ class Request:
         if message not in self.warned:
             self.warned.add(message)
             self.report(message)
+
+    @property
+    def store(self) -> Store:
+        return self.base.store.serving(self.deadline, self.warn)
+
+    def graphs(self) -> list[str]:
+        """The names of those of the store and of the ontology."""
+        return sorted({*self.store.graphs(), *filter(None, self.base.ontology.graphs)})
 
     @property
     def stated(self) -> bool:

@@ -101,7 +101,7 @@ def run_program(
     is_sql = not request.base.is_endpoint
     program = add_facts(program, lacking_facts(request, program, graphs), packed=is_sql)
     program = plan(program) if is_sql else program
-    return request.base.store.select(program, graphs=graphs, limit=limit, deadline=request.deadline)
+    return request.store.select(program, graphs=graphs, limit=limit, deadline=request.deadline)
 
 
 def lacking_facts(request: Request, program: Program, graphs: Graphs) -> list[Atom]:

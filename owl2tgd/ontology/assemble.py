@@ -9,7 +9,6 @@ from owl2tgd.files.imports import Closure
 from owl2tgd.ontology import axioms as ax
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.expressions import Namer
-from owl2tgd.ontology.graphs import grouped, reach
 from owl2tgd.ontology.implied_values import add_value_rules
 from owl2tgd.ontology.losses import Effect, Loss, Reason
 from owl2tgd.ontology.ontology import Ontology
@@ -21,6 +20,7 @@ from owl2tgd.ontology.signature import Signature, find_signature
 from owl2tgd.ontology.top_properties import joins_with_all, spread_top
 from owl2tgd.ontology.translate_axioms import translate_axioms
 from owl2tgd.ontology.vocabulary import owl
+from rewrite.graphs import grouped, reach
 from rewrite.logic import TOP, Atom, Constant, Constraint, Kind, Origin, Predicate, Theory, Triple, as_fact
 from rewrite.spelling import STANDARD_PREFIXES, abbreviate
 

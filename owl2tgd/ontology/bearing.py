@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 
-from owl2tgd.ontology.graphs import grouped, reach
 from owl2tgd.ontology.losses import Effect, Loss
 from owl2tgd.ontology.vocabulary import AXIOM_PROPERTIES, SAME_AS, binary, rdfs, unary
+from rewrite.graphs import grouped, reach
 from rewrite.logic import TOP, TRIPLE, TYPE, Constant, Kind, Predicate, Query, Term, Tgd, Theory, Variable
 
 

@@ -89,7 +89,7 @@ def space_of(datatype: str) -> Space:
     >>> space_of(f"<{XSD}byte>") & space_of(f"<{XSD}unsignedInt>") <= space_of(f"<{XSD}nonNegativeInteger>")
     True
     """
-    known = _DATATYPES.get(datatype[1:-1])
+    known = DATATYPES.get(datatype[1:-1])
     return known[0] if known else Space(opaque=frozenset({datatype}))
 
 
@@ -106,7 +106,7 @@ def only_value(spelling: str) -> Space | None:
 
 
 def is_datatype(spelling: str) -> bool:
-    return spelling[1:-1] in _DATATYPES or spelling.startswith(XSD, 1) or spelling[1:-1] in _RDF_ONLY
+    return spelling[1:-1] in DATATYPES or spelling.startswith(XSD, 1) or spelling[1:-1] in _RDF_ONLY
 
 
 def value_of(spelling: str) -> Value | None:
@@ -116,9 +116,9 @@ def value_of(spelling: str) -> Value | None:
         return Value("text", (lexical, language))
     if datatype is None:
         return _text(lexical)
-    if datatype not in _DATATYPES or _DATATYPES[datatype][0] == ALL:
+    if datatype not in DATATYPES or DATATYPES[datatype][0] == ALL:
         return Value(_UNKNOWN, spelling)
-    space, parse = _DATATYPES[datatype]
+    space, parse = DATATYPES[datatype]
     value = parse(lexical)
     return value if value and space._has(value) else None
 
@@ -248,7 +248,7 @@ _TEXT_FORMS = {
 """What each level asks of a string that meets the level before."""
 
 _RDF_ONLY = frozenset(RDF + name for name in ("langString", "dirLangString", "HTML", "JSON"))
-_DATATYPES: dict[str, tuple[Space, Callable[[str], Value | None]]] = {
+DATATYPES: dict[str, tuple[Space, Callable[[str], Value | None]]] = {
     RDFS + "Literal": (ALL, lambda _: None),
     OWL + "real": (Space("number", _REAL), lambda _: None),
     OWL + "rational": (Space("number", _RATIONAL), _rational),

@@ -7,9 +7,9 @@ axioms give it, so their clashes are known in advance, and become constraints.
 from itertools import combinations
 
 from owl2tgd.ontology.datatypes import value_of
-from owl2tgd.ontology.graphs import components, undirected
 from owl2tgd.ontology.ranges import DataRange, X, Y
 from owl2tgd.ontology.rules import Rules, SingleValue
+from rewrite.graphs import components, undirected
 from rewrite.logic import Constant, Kind, Predicate, Tgd
 
 

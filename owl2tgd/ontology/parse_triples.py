@@ -7,9 +7,9 @@ from functools import cache
 from owl2tgd.ontology import axioms as ax
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.expressions import Expression, Namer, Role, in_order
-from owl2tgd.ontology.graphs import components
 from owl2tgd.ontology.structures import MalformedError, Parts, Structures
 from owl2tgd.ontology.vocabulary import owl, swrl
+from rewrite.graphs import components
 from rewrite.logic import Triple
 from rewrite.spelling import OWL, RDF, XSD, local_name
 

@@ -7,8 +7,8 @@ from operator import and_
 
 from owl2tgd.ontology.datatypes import ALL, Space, space_of
 from owl2tgd.ontology.expressions import And, Expression, Faceted
-from owl2tgd.ontology.graphs import grouped, reach
 from owl2tgd.ontology.vocabulary import THING
+from rewrite.graphs import grouped, reach
 from rewrite.logic import Constraint, Origin, Predicate, Tgd, Variable
 
 X, Y = Variable("x"), Variable("y")

@@ -21,9 +21,9 @@ from owl2tgd.ontology.expressions import (
     Some,
     in_order,
 )
-from owl2tgd.ontology.graphs import components, reach, undirected
 from owl2tgd.ontology.parse_triples import Parsed
 from owl2tgd.ontology.vocabulary import owl
+from rewrite.graphs import components, reach, undirected
 
 
 @dataclass(slots=True)

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence, Set
 from functools import cached_property
 
-from owl2tgd.ontology.graphs import grouped, reach
 from owl2tgd.ontology.rules import EMPTY
+from rewrite.graphs import grouped, reach
 from rewrite.logic import TOP, Atom, Predicate, Term, Theory
 
 Side = tuple[Predicate, int]

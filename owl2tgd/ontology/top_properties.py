@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import islice
 
 from owl2tgd.ontology import vocabulary as v
-from owl2tgd.ontology.graphs import grouped, reach
 from owl2tgd.ontology.ontology import Ontology
 from owl2tgd.ontology.ranges import X
 from owl2tgd.ontology.rules import EVERYTHING
 from rewrite.errors import InputError
+from rewrite.graphs import grouped, reach
 from rewrite.logic import TOP, Atom, Constant, Predicate, Query, Tgd, Theory
 
 _TOP_OBJECT, _TOP_DATA = v.binary(v.TOP_OBJECT), v.binary(v.TOP_DATA)

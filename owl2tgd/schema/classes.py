@@ -5,9 +5,9 @@ from functools import cache, cached_property, partial
 
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology import vocabulary as v
-from owl2tgd.ontology.graphs import grouped, reach
 from owl2tgd.ontology.subsumption import NOTHING, THING, Side, Subsumption
 from owl2tgd.schema.relation import Relation, nearest
+from rewrite.graphs import grouped, reach
 
 
 class Classes:

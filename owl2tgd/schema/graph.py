@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology import vocabulary as v
-from owl2tgd.ontology.graphs import components, undirected
 from owl2tgd.ontology.rules import Distinct
 from owl2tgd.ontology.subsumption import Subsumption
 from owl2tgd.schema.classes import Classes
@@ -19,6 +18,7 @@ from owl2tgd.schema.properties import Properties
 from owl2tgd.schema.relation import Relation, Terms
 from rewrite.algebra.nodes import Graphs
 from rewrite.deadline import NEVER, Deadline
+from rewrite.graphs import components, undirected
 from rewrite.logic import TOP, Kind, Predicate, Triple
 
 if TYPE_CHECKING:

@@ -59,7 +59,7 @@ def _sparql(service: Service, jobs: Jobs, limits: Limits) -> Handler:
 
         def job(request: Request, _: object) -> Reply:
             if operation is None:
-                return endpoint.describe(service, limits, url, accept)
+                return endpoint.describe(service, request, limits, url, accept)
             return endpoint.answer(service, request, limits, operation, accept)
 
         return await jobs.run(job, http.receive)

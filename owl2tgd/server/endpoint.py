@@ -36,13 +36,15 @@ def answer(service: Service, request: Request, limits: Limits, operation: Operat
     return write(answers, media_type, offered[media_type], {**service.base.prefixes, **parsed.prefixes}, limits)
 
 
-def describe(service: Service, limits: Limits, url: str, accept: str) -> Reply:
+def describe(service: Service, request: Request, limits: Limits, url: str, accept: str) -> Reply:
     media_type = choose(accept, FOR_GRAPHS)
     prefixes = {**STANDARD_PREFIXES, "sd": _SD, "formats": _FORMATS}
-    return write(Triples(_description(service, limits, url)), media_type, FOR_GRAPHS[media_type], prefixes, limits)
+    return write(
+        Triples(_description(service, request, limits, url)), media_type, FOR_GRAPHS[media_type], prefixes, limits
+    )
 
 
-def _description(service: Service, limits: Limits, url: str) -> Iterator[Row]:
+def _description(service: Service, request: Request, limits: Limits, url: str) -> Iterator[Row]:
     def sd(name: str) -> str:
         return iri(_SD + name).text
 
@@ -61,7 +63,7 @@ def _description(service: Service, limits: Limits, url: str) -> Iterator[Row]:
     yield it, sd("defaultDataset"), "_:dataset"
     yield "_:dataset", TYPE.text, sd("Dataset")
     yield "_:dataset", sd("defaultGraph"), "_:default"
-    graphs = {f"_:graph{n}": name for n, name in enumerate(service.base.graphs(), 1) if name[0] == "<"}
+    graphs = {f"_:graph{n}": name for n, name in enumerate(request.graphs(), 1) if name[0] == "<"}
     yield from (("_:dataset", sd("namedGraph"), graph) for graph in graphs)
     yield "_:default", TYPE.text, sd("Graph")
     for graph, name in graphs.items():

@@ -34,7 +34,7 @@ def open_store(
     if layout == "tables" or mapping is not None:
         return _open_tables(target, write, mapping, charset)
     if isinstance(target, str) and target.startswith(_ENDPOINT):
-        from owl2tgd.stores.endpoint import EndpointStore
+        from owl2tgd.stores.endpoint.store import EndpointStore
 
         return EndpointStore(target)
     if isinstance(target, str) and target.startswith(_POSTGRES):

@@ -103,7 +103,7 @@ class IdStore(SqlStore):
     def unknown(self, terms: Collection[str]) -> set[str]:
         return {term for term, is_known in self._look_up(terms, NEVER).items() if not is_known}
 
-    def typed_literals(self, deadline: Deadline = NEVER) -> Iterator[str]:
+    def ill_typed_candidates(self, deadline: Deadline = NEVER) -> Iterator[str]:
         select = f"SELECT term FROM {self.prefix}terms WHERE id < 0 AND term LIKE '%>' ORDER BY term"
         return (term for (term,) in self.database.rows(select, deadline=deadline))
 

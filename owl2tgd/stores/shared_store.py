@@ -84,9 +84,9 @@ class SharedStore(IdStore):
         self._catch_up()
         return super().unknown(terms)
 
-    def typed_literals(self, deadline: Deadline = NEVER) -> Iterator[str]:
+    def ill_typed_candidates(self, deadline: Deadline = NEVER) -> Iterator[str]:
         self._catch_up(deadline)
-        return super().typed_literals(deadline)
+        return super().ill_typed_candidates(deadline)
 
     def is_checked(self, ontology_digest: str) -> bool:
         revision = self._catch_up()

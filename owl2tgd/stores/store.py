@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import Self
 
 from owl2tgd.files.document import Document
+from owl2tgd.ontology.datatypes import Space
 from rewrite.deadline import NEVER, Deadline
 from rewrite.logic import Atom, Predicate, Row
 from rewrite.program import Program
@@ -52,12 +54,24 @@ class Store(ABC):
         """Those of the spellings that no fact mentions, as far as the store can tell."""
 
     @abstractmethod
-    def typed_literals(self, deadline: Deadline = NEVER) -> Iterator[str]:
-        """The spelling of each literal that has a datatype other than `xsd:string`."""
+    def ill_typed_candidates(self, deadline: Deadline = NEVER) -> Iterator[str]:
+        """The spellings of typed literals, among them all whose form their datatype does not have."""
 
-    def datatypes(self, predicate: Predicate, deadline: Deadline = NEVER) -> set[str] | None:
-        """The IRIs of those that the property's literals may have, if that is cheaper to tell than to list them."""
+    def outside_candidates(self, predicate: Predicate, space: Space, deadline: Deadline = NEVER) -> list[str] | None:
+        """Values of the property, among them all outside the space, if that is cheaper than to list every value."""
         return None
+
+    def serving(self, deadline: Deadline, warn: Callable[[str], None]) -> Self:
+        """The store as one request sees it. What takes no deadline of its own keeps to this one."""
+        return self
+
+    def can_name(self, term: str) -> bool:
+        """Whether a program can ask for a term that the store has given."""
+        return True
+
+    def respelled(self, literals: Collection[str]) -> dict[str, str]:
+        """The spellings that those literals would have as the store's own, where they may be others."""
+        return {}
 
     def is_checked(self, ontology_digest: str) -> bool:
         """Whether the present data is known to be consistent with that ontology."""

@@ -7,6 +7,7 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from owl2tgd.errors import InputError, ReasonerWarning
 from owl2tgd.files.document import Document
 from owl2tgd.mappings.describe import describe
+from owl2tgd.ontology.datatypes import Space, lies_within
 from owl2tgd.stores.database import Database
 from owl2tgd.stores.sql_store import SqlStore
 from owl2tgd.stores.store import Progress
@@ -87,18 +88,20 @@ class TableStore(SqlStore):
     def unknown(self, terms: Collection[str]) -> set[str]:
         return set()
 
-    def typed_literals(self, deadline: Deadline = NEVER) -> Iterator[str]:
+    def ill_typed_candidates(self, deadline: Deadline = NEVER) -> Iterator[str]:
         """Those that the type of their column proves to be well-typed are left out."""
         doubted = [branch for branch in self.mapping.values() if may_be_ill_typed(branch.head[0].shape)]
         return (value for value in self._terms(doubted, deadline) if value[0] == '"' and value[-1] == ">")
 
-    def datatypes(self, predicate: Predicate, deadline: Deadline = NEVER) -> set[str] | None:
+    def outside_candidates(self, predicate: Predicate, space: Space, deadline: Deadline = NEVER) -> list[str] | None:
+        """No value can lie outside if the datatypes in the mapping lie within."""
         shapes = {branch.head[-1].shape for branch in self.mapping.branches(predicate)}
         suffixes = {literal_suffix(shape) for shape in shapes if shape.fixed[0][:1] not in ("<", "_")}
         if None in suffixes:
             return None
         kinds = (split_literal(f'""{suffix}') for suffix in suffixes)
-        return {datatype or (RDF + "langString" if tag else XSD + "string") for _, datatype, tag in kinds}
+        names = {datatype or (RDF + "langString" if tag else XSD + "string") for _, datatype, tag in kinds}
+        return [] if all(lies_within(f"<{name}>", space) for name in names) else None
 
     def _checked(self, value: str) -> str:
         """A column that a template takes as it is may hold anything, and SQL leaves rare characters unescaped."""

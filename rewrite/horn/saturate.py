@@ -190,7 +190,7 @@ class _Saturator:
 
     def _fire(self, context: Context, clause: _Clause, new: int, condition: Condition) -> None:
         facts = context.facts
-        others = [facts.get(premise, ()) for premise in clause.premises if premise != new]
+        others: list[Sequence[Condition]] = [facts.get(premise, ()) for premise in clause.premises if premise != new]
         if not all(others):
             return
         conditions = [condition | clause.assumed if clause.assumed else condition]

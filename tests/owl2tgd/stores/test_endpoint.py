@@ -3,24 +3,22 @@
 import base64
 import json
 import socket
-import threading
 import traceback
 import urllib.request
-from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import combinations
 
 import pytest
 
 from owl2tgd.errors import InputError, LimitError, ReasonerWarning, StoreError
 from owl2tgd.stores import open_store
-from owl2tgd.stores.endpoint import EndpointStore
-from owl2tgd.stores.sparql_protocol import PASSWORD, TOKEN, USER
+from owl2tgd.stores.endpoint.login import PASSWORD, TOKEN, USER
+from owl2tgd.stores.endpoint.store import EndpointStore
 from rewrite.deadline import Deadline
 from rewrite.logic import TYPE, Kind, Predicate, Variable
 from rewrite.program import Program, Rule
 from rewrite.spelling import iri, literal
-from tests.engines import DIRECT, oxigraph_server, serve_data
+from tests.engines import oxigraph_server, serve_data
+from tests.gateway import JSON, gateway
 from tests.oracle.cases import EX
 from tests.oracle.evaluate import evaluate, random_program
 from tests.oracle.render import to_ntriples
@@ -30,7 +28,6 @@ pytestmark = pytest.mark.filterwarnings("error::owl2tgd.errors.ReasonerWarning")
 X, Y = Variable("x"), Variable("y")
 A, R = Predicate(EX + "A", 1), Predicate(EX + "r", 2)
 ANN = iri(EX + "ann")
-JSON = {"Content-Type": "application/sparql-results+json"}
 SECRET = "s3cret-wörd"
 
 
@@ -65,44 +62,6 @@ def server(running):
     return running
 
 
-class Request(BaseHTTPRequestHandler):
-    def do_POST(self):
-        self.body = self.rfile.read(int(self.headers["Content-Length"]))
-        self.server.requests.append(self)
-        with suppress(OSError):
-            self.server.respond(self)
-
-    def reply(self, status, body="", headers=JSON):
-        self.send_response(status)
-        for name, value in {"Content-Length": len(body.encode()), **headers}.items():
-            self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(body.encode())
-
-    def forward(self, url, most_rows=None):
-        with DIRECT.open(urllib.request.Request(url, self.body, {"Accept": JSON["Content-Type"]})) as response:
-            result = json.load(response)
-        if "results" in result:
-            result["results"]["bindings"] = result["results"]["bindings"][:most_rows]
-        self.reply(200, json.dumps(result))
-
-    def log_message(self, *arguments):
-        pass
-
-
-@contextmanager
-def gateway(respond):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Request) as front:
-        front.respond, front.requests, front.stopped = respond, [], threading.Event()
-        front.url = f"http://127.0.0.1:{front.server_port}/sparql"
-        threading.Thread(target=front.serve_forever, args=[0.01]).start()
-        try:
-            yield front
-        finally:
-            front.stopped.set()
-            front.shutdown()
-
-
 def failure(url, kind=StoreError, **options):
     """All that a user could see of the error."""
     with pytest.raises(kind) as caught:
@@ -124,7 +83,6 @@ def test_terms_go_there_and_back(server):
     store = open_store(server)
     assert set(store.select(program([Y], R(X, Y)))) == {(value.text,) for value in values}
     assert [list(store.select(program([X], R(X, value)))) for value in values] == [[(ANN.text,)]] * 3
-    assert list(store.typed_literals()) == [values[2].text]
     assert store.unknown([ANN.text, f"<{R.name}>", TYPE.text, '"text"']) == {TYPE.text}
 
 
@@ -222,9 +180,10 @@ def test_the_deadline_ends_a_trickle():
         open_store(front.url).select(MEMBERS, deadline=Deadline(0.2))
 
 
+@pytest.mark.parametrize("headers", [JSON, {**JSON, "X-SPARQL-MaxRows": "1"}], ids=["silent", "virtuoso"])
 @pytest.mark.parametrize("cap", [1, 7, 1000, 1234])
-def test_a_cap_on_rows_is_found_out(server, cap):
-    with gateway(lambda request: request.forward(server, cap)) as front:
+def test_a_cap_on_rows_is_found_out(server, cap, headers):
+    with gateway(lambda request: request.forward(server, cap, headers)) as front:
         store = open_store(front.url)
         for number in (cap - 1, cap):
             serve_data(server, members(number))
@@ -251,8 +210,11 @@ EMPTY = '{"head": {"vars": ["x"]}, "results": {"bindings": []}}'
     ("status", "body", "headers", "message"),
     [
         (200, EMPTY, {**JSON, "X-SQL-State": "S1TAT"}, "only part of the result"),
-        (200, EMPTY, {**JSON, "X-SPARQL-MaxRows": "10000"}, "cut the result off"),
-        (206, EMPTY, JSON, "answered 206 Partial Content"),
+        (206, EMPTY, JSON, "only part of the result"),
+        (500, "java.util.concurrent.TimeoutException\n\tat", {}, "reached its own time limit"),
+        (200, EMPTY[:-3] + "java.util.concurrent.TimeoutException", JSON, "reached its own time limit"),
+        (429, "", {"Retry-After": "3600"}, "asks for a pause of 3,600 s"),
+        (503, "", {"Retry-After": "Thu, 01 Jan 2015 00:00:00 GMT"}, "answered 503"),
         (200, EMPTY, {**JSON, "Content-Length": 999}, "closed the connection before the result was complete"),
         (200, "5\r\n{}", {**JSON, "Transfer-Encoding": "chunked"}, "closed the connection"),
         (200, EMPTY[:-3] + "\nTimeoutException", JSON, "cut short or is not JSON, ending in: {"),

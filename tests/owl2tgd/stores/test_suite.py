@@ -68,7 +68,7 @@ def test_literals_match_as_terms(store):
 
 
 def test_typed_literals(store):
-    assert sorted(store.typed_literals()) == sorted(value.text for value in LITERALS if value.text.endswith(">"))
+    assert sorted(store.ill_typed_candidates()) == sorted(value.text for value in LITERALS if value.text.endswith(">"))
 
 
 def test_blank_nodes_of_different_files_stay_apart(store):

@@ -76,7 +76,7 @@ def test_rows_become_facts(mapped):
             (ann.text, '"Ann \\"A\\" O\'Neil"@en', f"<{EX}course/logic%201%2F2>")
         ]
         assert list(store.select(matches(PAGE(ann, X)))) == [("<http://ann.example/a?b>",)]
-        assert list(store.typed_literals()) == []
+        assert list(store.ill_typed_candidates()) == []
         assert len(list(store.select(matches(TOP(X))))) == 6
         assert len(triples(store)) == 9
         assert (ann.text, TYPE.text, f"<{PROFESSOR.name}>") in triples(store)
