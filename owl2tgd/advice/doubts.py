@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 from owl2tgd.advice.horn import horn_advice, horn_gaps
 from owl2tgd.knowledge.base import KnowledgeBase
-from owl2tgd.knowledge.near_namespaces import near_twins
+from owl2tgd.knowledge.near_misses import near_twins
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import vocabulary
 from owl2tgd.schema.expand_direct_types import with_plain_types

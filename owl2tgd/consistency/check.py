@@ -76,7 +76,8 @@ def _typed_literals(request: Request) -> Iterator[str]:
 
 
 def _by_rewriting(request: Request) -> Iterator[Violation]:
-    union = check_union(request.base.ontology)
+    may_hold = request.base.may_hold()
+    union = [query for query in check_union(request.base.ontology) if all(may_hold(a.predicate) for a in query.atoms)]
     violated = {axiom for (axiom,) in certain_answers(request, union)} if union else set()
     bodies: dict[str, list[Query]] = {}
     for constraint in constraints(request.base.ontology) if violated else ():

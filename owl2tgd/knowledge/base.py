@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from owl2tgd.files.sources import Source, documents
-from owl2tgd.knowledge.near_namespaces import near_twins
+from owl2tgd.knowledge.near_misses import near_twins, other_arities
 from owl2tgd.knowledge.unread_imports import unread_imports
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology.vocabulary import schema_vocabulary, spell
@@ -14,7 +14,7 @@ from owl2tgd.schema.graph import Schema
 from owl2tgd.stores import open_store
 from owl2tgd.stores.store import Progress, Store
 from rewrite.graphs import grouped, reach
-from rewrite.logic import TOP, TRIPLE, Atom, Predicate, spelled_triple
+from rewrite.logic import TOP, TRIPLE, Atom, Kind, Predicate, spelled_triple
 from rewrite.methods import Rewriter
 from rewrite.spelling import STANDARD_PREFIXES
 
@@ -94,6 +94,9 @@ class KnowledgeBase:
         if stored and (twins := near_twins(stored, self.ontology.classes | self.ontology.properties)):
             found, meant = map(spell, twins)
             warn(f"the data says {found} where the ontology says {meant}; no axiom applies to that other namespace")
+        if not self.ontology.is_owl:
+            for message in other_arities(self.ontology.theory, self.predicates() if self.has_data else self._asserted):
+                warn(message)
         if files and (unread := unread_imports(self.ontology, self.store)):
             listed = ", ".join(unread[:3]) + (f" and {len(unread) - 3:,} more" if unread[3:] else "")
             warn(f"the data imports {listed}, and only an ontology's imports are followed; give those files too")
@@ -129,11 +132,23 @@ class KnowledgeBase:
         """Whether the class or property may hold of an individual that the ontology only implies."""
         return predicate in self._of_implied or (predicate in (TOP, TRIPLE) and bool(self._of_implied))
 
+    def may_hold(self) -> Callable[[Predicate], bool]:
+        """A test of whether a predicate has facts, or rules lead to it from one that has."""
+        if (stored := self.predicates()) is None:
+            return lambda _: True
+        reached = set(reach([TOP, *stored, *self.ontology.auxiliary], self._consequences))
+        return lambda predicate: predicate in reached or predicate.kind is Kind.BUILTIN
+
     @cached_property
     def _of_implied(self) -> set[Predicate]:
+        heads = (atom.predicate for tgd in self.ontology.theory.tgds if tgd.existentials for atom in tgd.head)
+        return set(reach(heads, self._consequences))
+
+    @cached_property
+    def _consequences(self) -> dict[Predicate, list[Predicate]]:
         tgds = self.ontology.theory.tgds
-        edges = grouped((read.predicate, atom.predicate) for tgd in tgds for read in tgd.body for atom in tgd.head)
-        return set(reach((atom.predicate for tgd in tgds if tgd.existentials for atom in tgd.head), edges))
+        read = ((tgd, [atom.predicate for atom in tgd.body if atom.predicate.kind is not Kind.BUILTIN]) for tgd in tgds)
+        return grouped((each, atom.predicate) for tgd, body in read for each in body or [TOP] for atom in tgd.head)
 
     @cached_property
     def unstored_facts(self) -> list[Atom]:

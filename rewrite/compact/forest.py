@@ -4,7 +4,7 @@ The chase is a forest: named terms are the roots, and a null's last generator al
 """
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from rewrite.compact.hierarchy import THING, Hierarchy, Node, inverse, is_role, some
 
@@ -61,8 +61,14 @@ class Forest:
 
     def _making(self, node: Node) -> Generators:
         """Those whose null is in the concept, or is tied to its parent by the role."""
+        if node not in self._of_nulls:
+            return 0
         below = self.hierarchy.below(node)
         return _gather(below, self._number) if is_role(node) else self._members(below)
+
+    @cached_property
+    def _of_nulls(self) -> dict[Node, int]:
+        return self.hierarchy.all_above([THING, *self._number, *self._nulls])
 
     def _members(self, concepts: dict[Node, int]) -> Generators:
         return self.individuals & (self.all if THING in concepts else _gather(concepts, self._nulls))

@@ -8,10 +8,10 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from rewrite.errors import InputError
-from rewrite.graphs import distances
+from rewrite.graphs import distances, strong_components
 from rewrite.logic import TOP, Atom, Hidden, Kind, Predicate, Term, Tgd, Theory, Variable, variables
 from rewrite.names import snake_case
 
@@ -120,6 +120,21 @@ class Hierarchy:
 
     def all_above(self, nodes: Iterable[Node]) -> dict[Node, int]:
         return distances(nodes, lambda node: self.supers.get(node, ()))
+
+    def includes(self, sup: Node, sub: Node) -> bool:
+        """The search passes no node that lies nearer to the top than `sup`, so siblings are told apart at once."""
+        depths = self._depths
+        least = depths.get(sup, 0)
+        return sup in distances([sub], lambda node: (up for up in self.supers.get(node, ()) if depths[up] >= least))
+
+    @cached_property
+    def _depths(self) -> dict[Node, int]:
+        """The length of the longest way up from each node, on which a cycle counts as one node."""
+        depths: dict[Node, int] = {}
+        for cycle in strong_components(list(self.supers), lambda node: self.supers.get(node, ())):
+            above = (depths.get(up, -1) for node in cycle for up in self.supers.get(node, ()))
+            depths |= dict.fromkeys(cycle, 1 + max(above, default=-1))
+        return depths
 
     def predicate(self, node: Node) -> Predicate:
         return self.predicates[node >> 3]

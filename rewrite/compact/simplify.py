@@ -54,7 +54,7 @@ def _is_implied(atom: Atom, others: Collection[Atom], hierarchy: Hierarchy) -> b
         same_terms = (other for other in others if is_pair(other) and atom.terms[1] in other.terms)
         return any(hierarchy.role(other, term) in hierarchy.below(hierarchy.role(atom, term)) for other in same_terms)
     wanted = hierarchy.concept(atom, term)
-    return any(wanted in hierarchy.above(known) for known in _concepts(term, others, hierarchy))
+    return any(hierarchy.includes(wanted, known) for known in _concepts(term, others, hierarchy))
 
 
 def _concepts(term: Term, atoms: Iterable[Atom], hierarchy: Hierarchy) -> list[int]:

@@ -79,3 +79,20 @@ def test_axioms_in_the_data_are_pointed_out(run):
 
 def test_an_option_for_another_method_is_pointed_out(run):
     assert "only gs takes --steps" in run("rewrite", "university.owl", "teachers.rq", "--steps", 4).err
+
+
+@pytest.mark.parametrize("namespace", ["http://example.org/university/", "https://example.org/university#"])
+def test_data_in_a_near_namespace_gets_one_warning(run, tmp_path, namespace):
+    (tmp_path / "data.ttl").write_text(f"<urn:x:ann> a <{namespace}Professor> .")
+    for asked in ":Professor", f"<{namespace}Professor>":
+        ran = run("answer", "university.owl", f"SELECT * {{ ?x a {asked} }}", tmp_path / "data.ttl")
+        assert f"the data says <{namespace}Professor>" in ran.err and ran.err.count("\n") == 1
+
+
+@pytest.mark.parametrize("is_apart", [False, True])
+def test_a_fact_of_another_arity_than_its_rules(run, tmp_path, is_apart):
+    facts = "p(a). p(a, b)."
+    (tmp_path / "rules.dlgp").write_text("q(X) :- p(X).\n" + facts * (not is_apart))
+    (tmp_path / "facts.dlgp").write_text(facts)
+    ran = run("answer", tmp_path / "rules.dlgp", "?(X) :- q(X).", *[tmp_path / "facts.dlgp"] * is_apart)
+    assert "facts of p with arity 2" in ran.err and "rules.dlgp:1" in ran.err
