@@ -20,6 +20,7 @@ test: .venv/has-test
 lint: .venv/has-lint .venv/has-test .venv/has-spark
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --strict
 
 bench: .venv/has-bench

@@ -8,7 +8,6 @@ from unittest.mock import patch
 
 from benchmarks.measure import corpus, print_table, require_agreement, timed
 from owl2tgd import ReasonerWarning
-from owl2tgd.explain import explain
 from owl2tgd.results.answers import Solutions
 from owl2tgd.service import Options, Service
 from rewrite.logic import Row
@@ -34,7 +33,7 @@ def _row(service: Service, query: Path) -> list[object]:
 
     answered = timed(answers, repeat=3)
     last = answered.value[-1] if answered.value else {}
-    explained = timed(lambda: explain(service, service.request(), question, last), repeat=3)
+    explained = timed(lambda: service.explain(service.request(), question, last), repeat=3)
     [explanation] = explained.value
     require_agreement(query.name, explanation.kind, "answer" if last else "non-answer")
 
@@ -46,7 +45,7 @@ def _row(service: Service, query: Path) -> list[object]:
         return iter(rows)
 
     with patch.object(store, "select", counted):
-        explain(service, service.request(), question, last)
+        service.explain(service.request(), question, last)
     sizes = len(answered.value), len(explanation.facts), len(explanation.axioms), len(read)
     return [query.stem, *sizes, 1000 * explained.seconds, explained.seconds / answered.seconds]
 

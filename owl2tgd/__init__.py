@@ -4,14 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from owl2tgd.errors import Error, InconsistentError, InputError, LimitError, ReasonerWarning, StoreError
+from owl2tgd.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from owl2tgd.consistency.violation import Violation
     from owl2tgd.explain import Explanation
     from owl2tgd.reasoner import Reasoner
     from owl2tgd.rewriting import Rewriting
+    from owl2tgd.violation import Violation
 
-__version__ = "0.1.0"
 __all__ = [
     "Error",
     "Explanation",
@@ -30,7 +30,7 @@ _HOMES = {
     "Explanation": "explain",
     "Reasoner": "reasoner",
     "Rewriting": "rewriting",
-    "Violation": "consistency.violation",
+    "Violation": "violation",
 }
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from rewrite.errors import Error, InputError, LimitError
 
 if TYPE_CHECKING:
-    from owl2tgd.consistency.violation import Violation
+    from owl2tgd.violation import Violation
 
 __all__ = ["Error", "InconsistentError", "InputError", "LimitError", "ReasonerWarning", "StoreError"]
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, Self
 
-from owl2tgd.consistency.violation import Violation
 from owl2tgd.errors import InputError
 from owl2tgd.files.live import holds_rdflib_graph
 from owl2tgd.files.sources import Source
 from owl2tgd.knowledge.question import QuerySource, Question
 from owl2tgd.rewriting import Rewriting
 from owl2tgd.service import Options, Service
+from owl2tgd.violation import Violation
 from rewrite.logic import Constant
 from sparql.tree import ParsedQuery
 
@@ -116,19 +116,17 @@ class Reasoner:
 
         The values are as in `bindings`, so a `str` is a literal. The list is never empty.
         """
-        from owl2tgd.explain import explain
         from owl2tgd.results.terms import spell
 
         service = self._service
         question = self._read(query, prefixes, base)
         values = {name: spell(value) for name, value in _named("answer", answer) if value is not None}
-        return explain(service, service.request(semantics=semantics, timeout=timeout), question, values)
+        return service.explain(service.request(semantics=semantics, timeout=timeout), question, values)
 
     def explain_check(self) -> "list[Explanation]":
         """A minimal proof for each violation that `check` gives, and then for each of `unsatisfiable`."""
-        from owl2tgd.explain import explain_check
 
-        return explain_check(self._service, self._service.request())
+        return self._service.explain_check(self._service.request())
 
     def check(self) -> list[Violation]:
         """Each violated axiom with facts that clash. The list is empty if the data is consistent."""
@@ -168,7 +166,7 @@ class Reasoner:
         question = self._service.read(query, {name: str(iri) for name, iri in _named("prefixes", prefixes)}, base)
         if not (self._reads_rdflib and isinstance(question, ParsedQuery)):
             return question
-        from owl2tgd.integrations.rdflib_constants import respell_constants
+        from owl2tgd.results.rdflib_constants import respell_constants
 
         return respell_constants(question, self._service.base.store.unknown)
 

@@ -7,12 +7,11 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from owl2tgd.advice.doubts import equates_individuals
 from owl2tgd.advice.horn import horn_advice, horn_gaps
 from owl2tgd.consistency.check import Verdict
-from owl2tgd.consistency.violation import Violation
 from owl2tgd.errors import InputError, LimitError, ReasonerWarning, StoreError
 from owl2tgd.evaluate import answer
 from owl2tgd.files.sources import Source
@@ -23,15 +22,19 @@ from owl2tgd.knowledge.progress import ticking
 from owl2tgd.knowledge.question import QuerySource, Question, read_question
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import Ontology, read_ontology
-from owl2tgd.ontology.rules import EMPTY
+from owl2tgd.ontology.translate.rules import EMPTY
 from owl2tgd.results.answers import Answers
 from owl2tgd.stores.store import Progress
+from owl2tgd.violation import Violation
 from rewrite.algebra.describe import TRIPLE_COLUMNS
 from rewrite.deadline import Deadline
 from rewrite.logic import TOP, TRIPLE, Atom, Constant, Origin, Predicate, Query, Row
 from rewrite.methods import Method
 from rewrite.spelling import Prefixes
 from sparql.translate import SEMANTICS
+
+if TYPE_CHECKING:
+    from owl2tgd.explain import Explanation
 
 _LONG_CHECK_SECONDS = 10
 
@@ -177,6 +180,18 @@ class Service:
             request.warn("the search for unsatisfiable classes used only the linear rules and simple constraints")
         hidden = {*ontology.auxiliary, *EMPTY}
         return {predicate: origin for predicate, origin in found.items() if predicate not in hidden}
+
+    def explain(
+        self, request: Request, query: str | Question, answer: Mapping[str, str] | None = None, **options: int
+    ) -> "list[Explanation]":
+        from owl2tgd.explain import explain
+
+        return explain(request, self.require_consistent, query, answer, **options)
+
+    def explain_check(self, request: Request) -> "list[Explanation]":
+        from owl2tgd.explain import prove_findings
+
+        return prove_findings(self.violations(request), self.unsatisfiable(request), request)
 
     def materialize(self, request: Request) -> Iterator[Row]:
         request = replace(request, semantics="certain")

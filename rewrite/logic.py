@@ -147,6 +147,14 @@ def triple_atom(subject: Term, verb: Variable | Constant, object_: Term) -> Atom
     return Predicate(verb.text[1:-1], 2)(subject, object_)
 
 
+def from_triple(atom: Atom) -> Atom:
+    """An atom of `TRIPLE` with the property or class that it names as its predicate. Any other stays as it is."""
+    match atom.terms:
+        case [subject, Constant(text) as verb, value] if atom.predicate == TRIPLE and text[0] == "<":
+            return triple_atom(subject, verb, value)
+    return atom
+
+
 def as_triple(atom: Atom) -> tuple[Term, Term, Term] | None:
     """The subject, property and object that `triple_atom` makes the atom of. An atom of another arity has none."""
     name = Constant(f"<{atom.predicate.name}>")

@@ -19,6 +19,8 @@ class Rule:
     head: Atom
     body: tuple[Atom, ...] = ()
     comment: str = ""
+    has_nulls: bool = False
+    """Whether its variables may stand for numbered nulls."""
 
     def __str__(self) -> str:
         return f"{self.head} :- {', '.join(map(str, self.body))}." if self.body else f"{self.head}."
@@ -71,7 +73,7 @@ def numbered(program: Program, number: int) -> Program:
 
     def rule(old: Rule) -> Rule:
         head, *body = (Atom(renamed(atom.predicate), atom.terms) for atom in (old.head, *old.body))
-        return Rule(head, tuple(body), old.comment)
+        return replace(old, head=head, body=tuple(body))
 
     return replace(program, rules=tuple(map(rule, program.rules)), goal=renamed(program.goal))
 

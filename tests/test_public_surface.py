@@ -23,7 +23,10 @@ def parameters(name, function):
 
 
 def members(name, cls):
-    yield f"{name} < {cls.__base__.__name__}"
+    inner = {
+        base for base in cls.__mro__ if base.__module__.startswith("owl2tgd") and base.__name__ not in dir(owl2tgd)
+    }
+    yield f"{name} < {next(base for base in cls.__mro__[1:] if base not in inner).__name__}"
     if dataclasses.is_dataclass(cls):
         yield from (f"{name}.{field.name}" for field in dataclasses.fields(cls) if field.name[0] != "_")
     for attribute, value in vars(cls).items():

@@ -6,9 +6,9 @@ from itertools import islice
 from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.run import certain_answers, horn_data
 from owl2tgd.ontology import Ontology, prepare
-from owl2tgd.ontology.ranges import X
 from owl2tgd.ontology.report import Entry
-from owl2tgd.ontology.translate_axioms import horn_uses_more
+from owl2tgd.ontology.translate.ranges import X
+from owl2tgd.ontology.translate.translate_axioms import horn_uses_more
 from rewrite.logic import Query
 
 _TRIED_AXIOMS = 200

@@ -14,15 +14,15 @@ from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.run import certain_answers, run_program
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology import vocabulary as v
-from owl2tgd.ontology.bearing import Place
-from owl2tgd.ontology.clauses import SAME, Clause
-from owl2tgd.ontology.goals import Fact, Goal, data_goals, find_news, schema_goals
 from owl2tgd.ontology.losses import Reason
-from owl2tgd.ontology.ranges import X, Y
+from owl2tgd.ontology.omitted.bearing import Place
+from owl2tgd.ontology.omitted.clauses import SAME, Clause
+from owl2tgd.ontology.omitted.goals import Fact, Goal, data_goals, find_news, schema_goals
+from owl2tgd.ontology.omitted.trial import Blame, ExhaustedError, Step, Trial
+from owl2tgd.ontology.omitted.upper_bound import LINKS, SAME_AS, UpperBound
 from owl2tgd.ontology.report import Entry
-from owl2tgd.ontology.trial import Blame, ExhaustedError, Step, Trial
-from owl2tgd.ontology.upper_bound import LINKS, SAME_AS, UpperBound
-from rewrite.logic import NEQ, TOP, TRIPLE, TYPE, Constant, Kind, Predicate, Query, Variable, variables
+from owl2tgd.ontology.translate.ranges import X, Y
+from rewrite.logic import NEQ, TOP, TRIPLE, TYPE, Constant, Kind, Predicate, Query, Variable, as_triple, variables
 from rewrite.program import Program, Rule
 from rewrite.spelling import iri
 
@@ -181,8 +181,8 @@ def _fetch(predicates: Collection[Predicate], request: Request) -> list[Fact] | 
     # One scan serves many predicates, except on a user's tables.
     singly = len(predicates) <= _FEW_PREDICATES or not request.base.store.records_checks
     listed = sorted((p for p in predicates if p == TOP or singly), key=repr)
-    rules = [Rule(goal(X, TYPE, iri(p.name)), (p(X),)) for p in listed if p.arity == 1]
-    rules += [Rule(goal(X, iri(p.name), Y), (p(X, Y),)) for p in listed if p.arity == 2]
+    atoms = (p(*(X, Y)[: p.arity]) for p in listed if p.arity in (1, 2))
+    rules = [Rule(goal(*as_triple(atom) or ()), (atom,)) for atom in atoms]
     if len(listed) < len(predicates):
         wanted = [Predicate(f"wanted_{arity}", 1, Kind.DERIVED) for arity in (1, 2)]
         rules += [Rule(wanted[p.arity - 1](iri(p.name))) for p in sorted(predicates, key=repr) if p.arity in (1, 2)]

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from owl2tgd import __version__
+from owl2tgd.version import __version__
 
 _FILE = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
 _SHELLS = ("bash", "zsh", "tcsh")

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from owl2tgd.cli.console import Console, safe
 from owl2tgd.cli.inputs import open_service, sql_options
-from owl2tgd.consistency.violation import Violation
 from owl2tgd.errors import InputError
+from owl2tgd.violation import Violation
 from rewrite.logic import Origin, Predicate
 from rewrite.spelling import Prefixes, abbreviate, iri
 

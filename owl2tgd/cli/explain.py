@@ -7,7 +7,7 @@ from contextlib import closing
 from owl2tgd.cli.console import Console
 from owl2tgd.cli.inputs import open_with_query
 from owl2tgd.errors import InputError
-from owl2tgd.explain import explain, to_dot, to_json, to_text
+from owl2tgd.explain import to_dot, to_json, to_text
 
 _WRITERS = {"text": to_text, "json": to_json, "dot": to_dot}
 
@@ -19,7 +19,7 @@ def run(arguments: Namespace, console: Console) -> int:
         request = service.request()
         service.require_consistent(request)
         console.phase("checked the data" if arguments.check else "skipped the check")
-        explanations = explain(service, request, question, answer)
+        explanations = service.explain(request, question, answer)
         console.phase("explained")
         print(_WRITERS[arguments.format](explanations))
     return 0

@@ -56,7 +56,7 @@ def _require_extra() -> None:
         try:
             import_module(name)
         except ImportError:
-            raise InputError(f"the server needs {name}", hint="run `pip install 'owl2tgd[server]'`") from None
+            raise InputError(f"the server needs {name}", hint="run `pip install '.[server]'` in the clone") from None
 
 
 def _url(listener: socket.socket) -> str:

@@ -6,13 +6,13 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from owl2tgd import __version__
 from owl2tgd.consistency.clashes import find_clashes
-from owl2tgd.consistency.violation import Violation, violation
 from owl2tgd.errors import InconsistentError
 from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.run import certain_answers, run_program, store_program
 from owl2tgd.ontology import Ontology
+from owl2tgd.version import __version__
+from owl2tgd.violation import Violation, violation
 from rewrite.logic import SAME, Constraint, Query, Theory
 from rewrite.spelling import literal
 

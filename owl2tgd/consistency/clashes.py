@@ -26,7 +26,7 @@ def find_clashes(program: Program, run: Run, most: int) -> list[tuple[tuple[Atom
     views: set[Predicate] = set()
     for predicate, rules in definitions.items():
         read = [reads(rule.body) for rule in rules]
-        simple = all(len(atoms) < 2 for atoms in read) and not any(rule.comment for rule in rules)
+        simple = all(len(atoms) < 2 for atoms in read) and not any(rule.has_nulls for rule in rules)
         if (
             predicate.arity
             and simple
@@ -45,7 +45,7 @@ def find_clashes(program: Program, run: Run, most: int) -> list[tuple[tuple[Atom
         supports = [_supports(atoms, definitions, run) for atoms in wanted if atoms]
         for position in range(len(matches)):
             facts = tuple(dict.fromkeys(fact for each in supports for fact in each[position]))
-            found.setdefault(frozenset(facts), (facts, bool(join.comment)))
+            found.setdefault(frozenset(facts), (facts, join.has_nulls))
         if len(found) >= most:
             break
     return sorted(found.values(), key=lambda clash: [str(fact) for fact in clash[0]])

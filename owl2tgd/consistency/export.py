@@ -10,7 +10,7 @@ from owl2tgd.knowledge.base import Warn
 from owl2tgd.knowledge.programs import Form, export_horn, with_own_facts
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import Ontology
-from owl2tgd.ontology.ranges import X
+from owl2tgd.ontology.translate.ranges import X
 from rewrite.logic import Kind, Origin, Predicate, Query
 from rewrite.plan.inline import inline
 from rewrite.plan.unfold import unfold

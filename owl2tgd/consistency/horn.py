@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from owl2tgd.consistency.violation import Violation, violation
 from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.run import certain_answers
-from owl2tgd.ontology.ranges import X
+from owl2tgd.ontology.translate.ranges import X
+from owl2tgd.violation import Violation, violation
 from rewrite.horn import Horn
 from rewrite.logic import Atom, Constant, Query
 from rewrite.spelling import abbreviate, literal

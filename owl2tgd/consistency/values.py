@@ -1,4 +1,4 @@
-"""Takes an ontology and a way to answer queries, and gives what follows from the values of the data's literals.
+"""Takes an ontology and a way to answer queries, and gives the violations in the values of the data's literals.
 
 Rules match terms as they are spelled. Whether `"01"^^xsd:int` is 1, or lies in a range, is decided here.
 """
@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from functools import cached_property
 from itertools import chain
 
-from owl2tgd.consistency.violation import Violation, violation
 from owl2tgd.ontology import Ontology, prepare
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.assemble import emptiness
 from owl2tgd.ontology.datatypes import Space, is_ill_typed, value_of
-from owl2tgd.ontology.ranges import DataRange, X, Y, subproperties
-from owl2tgd.ontology.rules import EMPTY, Apart, Denied, Distinct, SingleValue
+from owl2tgd.ontology.translate.ranges import DataRange, X, Y, subproperties
+from owl2tgd.ontology.translate.rules import EMPTY, Apart, Denied, Distinct, SingleValue
+from owl2tgd.violation import Violation, violation
 from rewrite.graphs import components, grouped, reach, undirected
 from rewrite.logic import TRIPLE, Atom, Constant, Key, Kind, Predicate, Query, Row, Variable
 from rewrite.spelling import abbreviate, split_literal
@@ -28,16 +28,6 @@ FEW = 20
 """Up to this many terms are looked up one by one. For more, one scan is cheaper."""
 
 _SAME_AS, _DIFFERENT_FROM = v.binary(v.SAME_AS), v.binary(v.DIFFERENT_FROM)
-
-
-def value_facts(ontology: Ontology, answers: Answers) -> list[Atom]:
-    """The members of the auxiliary classes that stand for `property some datatype`."""
-    facts = []
-    for test in ontology.value_tests:
-        rows = answers(Query((X, Y), (test.attribute(X, Y),)))
-        passing = {subject for subject, value in rows if value[0] == '"' and test.space.includes(value)}
-        facts += [test.passed(Constant(subject)) for subject in sorted(passing)]
-    return facts
 
 
 def value_violations(

@@ -1,19 +1,19 @@
 """Takes a query and values for some of its variables, and gives proofs of the answers, or why there is none."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from owl2tgd.advice.doubts import unknown_names
 from owl2tgd.errors import InputError
-from owl2tgd.explain.diagnose import diagnose
-from owl2tgd.explain.explanation import Dropped, Explanation, Finding
+from owl2tgd.explain.explanation import Explanation
+from owl2tgd.explain.find.diagnose import diagnose
+from owl2tgd.explain.find.read_terms import read_tuple
+from owl2tgd.explain.find.solutions import Found, Values, solve_sparql, solve_union
 from owl2tgd.explain.prove import Prover
-from owl2tgd.explain.read_terms import read_tuple
-from owl2tgd.explain.solutions import Found, Values, solve_sparql, solve_union
-from owl2tgd.explain.wording import Wording, listed, sentence
+from owl2tgd.explain.show.account import Dropped, Finding
+from owl2tgd.explain.show.wording import Wording, listed, sentence
 from owl2tgd.knowledge.question import Question, read_question
 from owl2tgd.knowledge.request import Request
-from owl2tgd.service import Service
 from rewrite.logic import Query, variables
 from rewrite.methods import Method
 from sparql.tree import ParsedQuery
@@ -22,8 +22,8 @@ FEW = 3
 
 
 def explain(
-    service: Service,
     request: Request,
+    check: Callable[[Request], None],
     query: str | Question,
     answer: Mapping[str, str] | None = None,
     *,
@@ -31,9 +31,10 @@ def explain(
 ) -> list[Explanation]:
     """One for each of the first answers with those values, or one that says why there is none.
 
-    A string is the query's text. The values are spellings, or terms as the query could have them.
+    A string is the query's text. The values are spellings, or terms as the query could have them. `check` refuses
+    inconsistent data.
     """
-    base = service.base
+    base = request.base
     question = read_question(query, base, request.warn) if isinstance(query, str) else query
     own = question.prefixes if isinstance(question, ParsedQuery) else {}
     request = replace(request, method=Method(steps=request.method.steps), prefixes=own, on_witness=None)
@@ -41,7 +42,7 @@ def explain(
     given = read_tuple(answer or {}, wording.prefixes, wording.is_owl)
     if request.stated:
         raise InputError("under the semantics stated nothing is inferred, so there is nothing to explain")
-    service.require_consistent(request)
+    check(request)
     if isinstance(question, ParsedQuery):
         found = solve_sparql(question, given, request, most)
     else:

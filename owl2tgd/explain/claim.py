@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 
-from owl2tgd.explain.match import Conjunction, Match, from_triple, unify
+from owl2tgd.explain.proof.match import Conjunction, Match, unify
 from rewrite.graphs import distances
-from rewrite.logic import TRIPLE, Atom, Constant, Query, Term, Tgd, Variable
+from rewrite.logic import TRIPLE, Atom, Constant, Query, Term, Tgd, Variable, from_triple
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,103 +1,22 @@
-"""What is shown of a proof, or of why there is none. All text is in the user's prefixes."""
+"""The public result of `explain`."""
 
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
 
-
-@dataclass(frozen=True, slots=True)
-class Step:
-    """`premises` are the positions of earlier steps."""
-
-    statement: str
-    kind: Literal["fact", "axiom", "schema", "supposed", "logic"]
-    reason: str
-    axioms: tuple[str, ...] = ()
-    premises: tuple[int, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Implied:
-    name: str
-    description: str
-
-
-@dataclass(frozen=True, slots=True)
-class Finding:
-    """What became of one triple pattern."""
-
-    pattern: str
-    status: Literal["matched", "unmatched", "conflicting"]
-    reason: str
-
-
-@dataclass(frozen=True, slots=True)
-class Dropped:
-    axiom: str
-    status: str
-    reason: str
-
-
-@dataclass(frozen=True, slots=True)
-class Membership:
-    """It is `matched` if a triple pattern asks for it."""
-
-    label: str
-    axioms: tuple[str, ...]
-    stated: bool
-    matched: bool
-
-
-@dataclass(frozen=True, slots=True)
-class Node:
-    id: str
-    label: str
-    kind: Literal["named", "literal", "implied", "supposed", "tuple"]
-    term: str | None = None
-    description: str = ""
-    variables: tuple[str, ...] = ()
-    layer: int = 0
-    classes: tuple[Membership, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Edge:
-    source: str
-    target: str
-    label: str
-    axioms: tuple[str, ...]
-    stated: bool
-    matched: bool
-
-
-@dataclass(frozen=True, slots=True)
-class Graph:
-    nodes: tuple[Node, ...] = ()
-    edges: tuple[Edge, ...] = ()
+from owl2tgd.explain.show.account import Account
+from owl2tgd.explain.show.write_dot import to_dot
+from owl2tgd.explain.show.write_text import to_text
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Explanation:
+class Explanation(Account):
     """Why a tuple is an answer or is not, why an axiom is violated, or why a class can have no member.
 
     `facts` and `axioms` suffice, and none of them can be spared if `minimal`. `notes` say what is not explained.
     `str` gives the proof as a tree, and `to_dict` gives all of it as the command's JSON has it.
     """
-
-    kind: Literal["answer", "non-answer", "violation", "unsatisfiable"]
-    title: str
-    answer: Mapping[str, str] = field(default_factory=dict, hash=False)
-    facts: tuple[str, ...] = ()
-    axioms: tuple[str, ...] = ()
-    minimal: bool = True
-    notes: tuple[str, ...] = ()
-    _implied: tuple[Implied, ...] = ()
-    _roots: tuple[int, ...] = ()
-    _steps: tuple[Step, ...] = ()
-    _patterns: tuple[Finding, ...] = ()
-    _dropped: tuple[Dropped, ...] = ()
-    _graph: Graph = Graph()
 
     def to_dict(self) -> dict[str, Any]:
         plain: dict[str, Any] = json.loads(json.dumps(asdict(self)))
@@ -105,13 +24,9 @@ class Explanation:
 
     def to_dot(self) -> str:
         """The match as a picture, in Graphviz's language."""
-        from owl2tgd.explain.write_dot import to_dot
-
         return to_dot([self])
 
     def __str__(self) -> str:
-        from owl2tgd.explain.write_text import to_text
-
         return to_text([self])
 
     def __repr__(self) -> str:

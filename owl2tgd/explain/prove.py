@@ -5,19 +5,18 @@ from dataclasses import replace
 
 from owl2tgd.explain.claim import Claim
 from owl2tgd.explain.explanation import Explanation
-from owl2tgd.explain.gather_facts import read_all, read_near, trace
-from owl2tgd.explain.gather_near import gather_near
-from owl2tgd.explain.match import from_triple
-from owl2tgd.explain.minimise import Justification, is_provable, justify
-from owl2tgd.explain.present import present
-from owl2tgd.explain.rulebook import Rulebook
-from owl2tgd.explain.wording import Wording, listed
+from owl2tgd.explain.find.gather_facts import read_all, read_near, trace
+from owl2tgd.explain.find.gather_near import gather_near
+from owl2tgd.explain.proof.minimise import Justification, is_provable, justify
+from owl2tgd.explain.proof.rulebook import Rulebook
+from owl2tgd.explain.show.present import present
+from owl2tgd.explain.show.wording import Wording, listed
 from owl2tgd.knowledge.request import Request
 from owl2tgd.knowledge.run import certain_answers, horn_data, store_program, with_schema
 from owl2tgd.ontology import prepare
 from owl2tgd.schema.mirror_same_as import SAME_AS, SYMMETRY
 from rewrite.algebra.nodes import Among, Graphs, Match
-from rewrite.logic import TOP, TRIPLE, Atom, Constant, Predicate, Query, Tgd, Variable, as_fact
+from rewrite.logic import TOP, TRIPLE, Atom, Constant, Predicate, Query, Tgd, Variable, as_fact, from_triple
 from rewrite.program import Program
 from rewrite.spelling import OWL, RDFS, SESAME
 

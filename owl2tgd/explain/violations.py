@@ -5,24 +5,19 @@ from dataclasses import replace
 from itertools import product
 
 from owl2tgd.consistency.check import constraints
-from owl2tgd.consistency.violation import Violation
 from owl2tgd.errors import LimitError
 from owl2tgd.explain.claim import Claim
 from owl2tgd.explain.explanation import Explanation
-from owl2tgd.explain.gather_facts import pin_down
+from owl2tgd.explain.find.gather_facts import pin_down
 from owl2tgd.explain.prove import Prover, X, Y
-from owl2tgd.explain.wording import Wording, sentence
+from owl2tgd.explain.show.wording import Wording, sentence
 from owl2tgd.knowledge.request import Request
 from owl2tgd.ontology import Ontology
-from owl2tgd.ontology.ranges import DataRange
-from owl2tgd.ontology.rules import Apart, Denied, SingleValue
-from owl2tgd.service import Service
+from owl2tgd.ontology.translate.ranges import DataRange
+from owl2tgd.ontology.translate.rules import Apart, Denied, SingleValue
+from owl2tgd.violation import Violation
 from rewrite.logic import Atom, Constant, Origin, Predicate, Query
 from rewrite.plan.resolve import reads
-
-
-def explain_check(service: Service, request: Request) -> list[Explanation]:
-    return prove_findings(service.violations(request), service.unsatisfiable(request), request)
 
 
 def prove_findings(

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from owl2tgd.databases.database import holding
 from owl2tgd.errors import InputError, StoreError
 from owl2tgd.stores.closure import Closure
-from owl2tgd.stores.database import holding
 from owl2tgd.stores.sql_store import SqlStore
 from owl2tgd.stores.store import Progress, Store
 from rewrite.algebra.nodes import Graphs

@@ -150,12 +150,19 @@ def _value_facts(request: Request, graphs: Graphs) -> list[Atom]:
         return []
     found = [] if graphs is not None else request.from_values if base.is_external else base.from_values
     if not found:
-        from owl2tgd.consistency.values import value_facts
-
         # No value depends on these facts, so a request that goes without them can find them.
         bare = replace(request.own(), sees_values=False)
-        found.append(value_facts(base.ontology, partial(certain_answers, bare, graphs=graphs)))
+        found.append(list(_passing_tests(bare, graphs)))
     return found[0]
+
+
+def _passing_tests(request: Request, graphs: Graphs) -> Iterator[Atom]:
+    """The members of the auxiliary classes that stand for `property some datatype`."""
+    x, y = Variable("x"), Variable("y")
+    for test in request.base.ontology.value_tests:
+        rows = certain_answers(request, Query((x, y), (test.attribute(x, y),)), graphs=graphs)
+        passing = {subject for subject, value in rows if value[0] == '"' and test.space.includes(value)}
+        yield from (test.passed(Constant(subject)) for subject in sorted(passing))
 
 
 def _solve(request: Request, program: Program, graphs: Graphs) -> list[Row]:

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from owl2tgd.databases.database import Database
 from owl2tgd.errors import InputError
 from owl2tgd.mappings.catalogs import open_catalog
-from owl2tgd.stores.database import Database
 from rewrite.mapping.catalog import DATATYPES, ForeignKey, SqlType, Table
 from rewrite.mapping.model import Escape, Name
 from rewrite.mapping.shapes import escape

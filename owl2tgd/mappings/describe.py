@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from owl2tgd.databases.database import Database
 from owl2tgd.errors import InputError
 from owl2tgd.mappings.catalogs import Catalog, RejectedError, open_catalog
-from owl2tgd.stores.database import Database
 from rewrite.mapping.bind import BoundMapping
 from rewrite.mapping.catalog import Table, View, qualified, whole
 from rewrite.mapping.model import Assertion, Mapping, Name, Source

@@ -9,16 +9,16 @@ from owl2tgd.files.imports import Closure
 from owl2tgd.ontology import axioms as ax
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.expressions import Namer
-from owl2tgd.ontology.implied_values import add_value_rules
 from owl2tgd.ontology.losses import Effect, Loss, Reason
 from owl2tgd.ontology.ontology import Ontology
-from owl2tgd.ontology.parse_triples import Parsed, parse_triples
-from owl2tgd.ontology.ranges import DataRange, Ranges, X, Y, bounding_space
+from owl2tgd.ontology.parse.parse_triples import Parsed, parse_triples
+from owl2tgd.ontology.parse.signature import Signature, find_signature
 from owl2tgd.ontology.report import EXAMPLES, Entry, Group, Report, Status
-from owl2tgd.ontology.rules import AUXILIARY, EMPTY, Check, Rules, SingleValue
-from owl2tgd.ontology.signature import Signature, find_signature
 from owl2tgd.ontology.top_properties import joins_with_all, spread_top
-from owl2tgd.ontology.translate_axioms import translate_axioms
+from owl2tgd.ontology.translate.implied_values import add_value_rules
+from owl2tgd.ontology.translate.ranges import DataRange, Ranges, X, Y, bounding_space
+from owl2tgd.ontology.translate.rules import AUXILIARY, EMPTY, Check, Rules, SingleValue
+from owl2tgd.ontology.translate.translate_axioms import translate_axioms
 from owl2tgd.ontology.vocabulary import owl
 from rewrite.graphs import grouped, reach
 from rewrite.logic import TOP, Atom, Constant, Constraint, Kind, Origin, Predicate, Theory, Triple, as_fact

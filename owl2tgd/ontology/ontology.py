@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from owl2tgd.ontology.datatypes import Space
-from owl2tgd.ontology.ranges import DataRange, ValueTest
+from owl2tgd.ontology.parse.signature import Signature
 from owl2tgd.ontology.report import Report
-from owl2tgd.ontology.rules import Check
-from owl2tgd.ontology.signature import Signature
+from owl2tgd.ontology.translate.ranges import DataRange, ValueTest
+from owl2tgd.ontology.translate.rules import Check
 from owl2tgd.ontology.vocabulary import TOP_OBJECT, binary
 from rewrite.logic import Atom, Origin, Predicate, Theory, Triple
 from rewrite.spelling import Prefixes

@@ -10,7 +10,7 @@ from owl2tgd.files.syntax import Syntax
 from owl2tgd.ontology.assemble import assemble
 from owl2tgd.ontology.ontology import Ontology
 from owl2tgd.ontology.report import EXAMPLES, Entry, Group, Report, Status
-from owl2tgd.ontology.rules import AUXILIARY
+from owl2tgd.ontology.translate.rules import AUXILIARY
 from rewrite.errors import InputError
 from rewrite.logic import Kind, Theory
 

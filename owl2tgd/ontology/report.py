@@ -7,9 +7,9 @@ from enum import StrEnum
 from functools import cached_property
 
 from owl2tgd.ontology.axioms import Axiom
-from owl2tgd.ontology.bearing import Bearing
 from owl2tgd.ontology.losses import Loss
-from owl2tgd.ontology.ranges import ValueTest
+from owl2tgd.ontology.omitted.bearing import Bearing
+from owl2tgd.ontology.translate.ranges import ValueTest
 from rewrite.logic import Origin, Query, Theory
 
 EXAMPLES = 3

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence, Set
 from functools import cached_property
 
-from owl2tgd.ontology.rules import EMPTY
+from owl2tgd.ontology.translate.rules import EMPTY
 from rewrite.graphs import grouped, reach
 from rewrite.logic import TOP, Atom, Predicate, Term, Theory
 

@@ -6,8 +6,8 @@ from itertools import islice
 
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.ontology import Ontology
-from owl2tgd.ontology.ranges import X
-from owl2tgd.ontology.rules import EVERYTHING
+from owl2tgd.ontology.translate.ranges import X
+from owl2tgd.ontology.translate.rules import EVERYTHING
 from rewrite.errors import InputError
 from rewrite.graphs import grouped, reach
 from rewrite.logic import TOP, Atom, Constant, Predicate, Query, Tgd, Theory

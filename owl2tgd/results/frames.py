@@ -58,7 +58,7 @@ def _require(module: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise InputError(f"{module} is not installed", hint="run: pip install 'owl2tgd[frames]'") from None
+        raise InputError(f"{module} is not installed", hint="run `pip install '.[frames]'` in the clone") from None
 
 
 def _array(column: Sequence[str | None]) -> "pyarrow.Array":

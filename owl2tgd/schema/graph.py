@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology import vocabulary as v
-from owl2tgd.ontology.rules import Distinct
 from owl2tgd.ontology.subsumption import Subsumption
+from owl2tgd.ontology.translate.rules import Distinct
 from owl2tgd.schema.classes import Classes
 from owl2tgd.schema.horn_hierarchy import simple_part, with_kinship
 from owl2tgd.schema.properties import Properties

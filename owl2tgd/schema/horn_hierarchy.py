@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from owl2tgd.ontology.ranges import X
 from owl2tgd.ontology.subsumption import Subsumption
+from owl2tgd.ontology.translate.ranges import X
 from rewrite.compact import obstacle
 from rewrite.logic import Atom, Constraint, Origin, Predicate, Tgd, Theory, Variable
 

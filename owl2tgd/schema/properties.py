@@ -6,9 +6,9 @@ from functools import cache, cached_property, partial
 from owl2tgd.ontology import Ontology
 from owl2tgd.ontology import vocabulary as v
 from owl2tgd.ontology.datatypes import ALL, Space
-from owl2tgd.ontology.ranges import DataRange, Ranges
-from owl2tgd.ontology.rules import EMPTY
 from owl2tgd.ontology.subsumption import Side, Subsumption, flip
+from owl2tgd.ontology.translate.ranges import DataRange, Ranges
+from owl2tgd.ontology.translate.rules import EMPTY
 from owl2tgd.schema.classes import Classes
 from owl2tgd.schema.relation import Relation, nearest
 

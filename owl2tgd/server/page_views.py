@@ -5,9 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from owl2tgd import __version__
 from owl2tgd.errors import InputError, LimitError
-from owl2tgd.explain import explain, explain_check
 from owl2tgd.knowledge.base import KnowledgeBase
 from owl2tgd.knowledge.question import Question, read_question
 from owl2tgd.knowledge.request import Request
@@ -18,6 +16,7 @@ from owl2tgd.rewriting import Rewriting
 from owl2tgd.server.limits import Limits
 from owl2tgd.server.mark_answers import mark_answers, rows_of
 from owl2tgd.service import Service
+from owl2tgd.version import __version__
 from rewrite.logic import Kind
 from rewrite.spelling import abbreviate, iri
 from sparql.tree import ParsedQuery
@@ -77,11 +76,11 @@ class Views:
         }
 
     def _proof(self, request: Request, text: str, answer: Mapping[str, str]) -> Json:
-        found = explain(self._service, request, _read(request, text), answer)
+        found = self._service.explain(request, _read(request, text), answer)
         return {"explanations": [each.to_dict() for each in found]}
 
     def _check(self, request: Request, *_: object) -> Json:
-        return {"explanations": [each.to_dict() for each in explain_check(self._service, request)]}
+        return {"explanations": [each.to_dict() for each in self._service.explain_check(request)]}
 
     def _rewriting(self, write: Callable[[Rewriting], str]) -> View:
         def view(request: Request, text: str, _: object) -> Json:

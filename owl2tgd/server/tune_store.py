@@ -1,6 +1,6 @@
 """Takes a store, and sets it up for a process that runs for a long time."""
 
-from owl2tgd.stores.duckdb.database import DuckDb
+from owl2tgd.databases.duckdb.database import DuckDb
 from owl2tgd.stores.store import Store
 
 

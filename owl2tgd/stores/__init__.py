@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from owl2tgd.errors import InputError
 
 if TYPE_CHECKING:
-    from owl2tgd.stores.database import Database
+    from owl2tgd.databases.database import Database
     from owl2tgd.stores.sql_store import SqlStore
     from owl2tgd.stores.store import Store
 
@@ -76,9 +76,9 @@ def open_database(target: object) -> "Database":
         from owl2tgd.stores.postgres import open_postgres_database
 
         return open_postgres_database(target)
-    from owl2tgd.stores.duckdb.database import DuckDb
-    from owl2tgd.stores.file_locks import read_header
-    from owl2tgd.stores.sqlite import SQLITE_HEADER, SqliteDatabase
+    from owl2tgd.databases.duckdb.database import DuckDb
+    from owl2tgd.databases.file_locks import read_header
+    from owl2tgd.databases.sqlite import SQLITE_HEADER, SqliteDatabase
 
     if target is None:
         return DuckDb(None)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
+from owl2tgd.databases.workspace import Workspace
 from owl2tgd.stores.store import Progress
-from owl2tgd.stores.workspace import Workspace
 from rewrite.deadline import NEVER, Deadline
 from rewrite.horn.normalise import Merge
 from rewrite.horn.operations import Feed, Join, Numbers, Operations, View

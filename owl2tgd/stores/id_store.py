@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from owl2tgd.databases.database import Database
 from owl2tgd.errors import StoreError
-from owl2tgd.stores.database import Database
 from owl2tgd.stores.sql_store import SqlStore
 from rewrite.algebra.nodes import Match, Node
 from rewrite.algebra.types import NODE, NONE, Type

@@ -5,9 +5,9 @@ from abc import abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 
+from owl2tgd.databases.database import Database
 from owl2tgd.errors import StoreError
 from owl2tgd.files.document import Document
-from owl2tgd.stores.database import Database
 from owl2tgd.stores.id_store import IdStore
 from owl2tgd.stores.store import Progress
 from rewrite.algebra.nodes import Node

@@ -5,9 +5,9 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import cast
 
-from owl2tgd.stores.database import Database
+from owl2tgd.databases.database import Database
+from owl2tgd.databases.workspace import PREFIX, Workspace
 from owl2tgd.stores.store import Store
-from owl2tgd.stores.workspace import PREFIX, Workspace
 from rewrite.algebra import nodes as n
 from rewrite.algebra.types import NONE, Type
 from rewrite.deadline import NEVER, Deadline

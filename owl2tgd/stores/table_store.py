@@ -4,11 +4,11 @@ import re
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 
+from owl2tgd.databases.database import Database
 from owl2tgd.errors import InputError, ReasonerWarning
 from owl2tgd.files.document import Document
 from owl2tgd.mappings.describe import describe
 from owl2tgd.ontology.datatypes import Space, lies_within
-from owl2tgd.stores.database import Database
 from owl2tgd.stores.sql_store import SqlStore
 from owl2tgd.stores.store import Progress
 from rewrite.algebra.nodes import Match, Node

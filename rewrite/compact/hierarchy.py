@@ -32,6 +32,14 @@ THING: Node = Shape.CLASS.value
 _CACHED = 4096
 
 
+def node_of(index: int, wanted: Shape = Shape.ROLE) -> Node:
+    return 8 * index + wanted
+
+
+def index_of(node: Node) -> int:
+    return node >> 3
+
+
 def shape(node: Node) -> int:
     return node & 7
 
@@ -137,7 +145,7 @@ class Hierarchy:
         return depths
 
     def predicate(self, node: Node) -> Predicate:
-        return self.predicates[node >> 3]
+        return self.predicates[index_of(node)]
 
     def role(self, atom: Atom, start: Term) -> Node:
         """What a binary atom says of the pair that starts with the term."""
@@ -153,7 +161,7 @@ class Hierarchy:
     def stored_nodes(self, *shapes: Shape) -> list[Node]:
         """The nodes of those shapes for each predicate of the rules that data may have."""
         return [
-            8 * index + wanted
+            node_of(index, wanted)
             for index, predicate in enumerate(self.predicates[: self._known])
             for wanted in shapes
             if index and predicate.kind is Kind.STORED and predicate.arity == (1 if wanted is Shape.CLASS else 2)
@@ -163,7 +171,7 @@ class Hierarchy:
     def hidden_classes(self) -> list[Node]:
         """Those that have facts, but that `stored_nodes` leaves out."""
         known = enumerate(self.predicates[: self._known])
-        return [8 * index + Shape.CLASS for index, each in known if isinstance(each, Hidden) and each.arity == 1]
+        return [node_of(index, Shape.CLASS) for index, each in known if isinstance(each, Hidden) and each.arity == 1]
 
     def _node(self, predicate: Predicate) -> Node:
         """A predicate that only a query has is added as it comes."""
@@ -171,7 +179,7 @@ class Hierarchy:
         if node is None:
             with self._lock:
                 self.predicates.append(predicate)
-                node = self._first_node.setdefault(predicate, 8 * len(self.predicates) - 8)
+                node = self._first_node.setdefault(predicate, node_of(len(self.predicates) - 1))
         return node
 
     def _include(self, sub: Node, sup: Node) -> None:
@@ -218,7 +226,7 @@ class Hierarchy:
         key = frozenset(says + children)
         if key not in self._made:
             words = [snake_case(atom.predicate.name) for atom in atoms[:2]]
-            self._made[key] = generator = 8 * len(self.predicates)
+            self._made[key] = generator = node_of(len(self.predicates))
             self.predicates.append(Predicate("_".join(words) or "something", 2, Kind.FRESH))
             self.generators.append(generator)
             if any(atom.predicate in self._attributes and atom.terms[1:] == (null,) for atom in atoms):

@@ -40,7 +40,7 @@ def number_nulls(part: Part, graph: QueryGraph, views: Views, tables: Tables) ->
     body = [numbering.atom(atom, words) for atom in part.atoms if atom.predicate != INDIVIDUAL]
     border = [variable for variable in named if variable not in words]
     head = views.names.predicate(part_name(list(words), graph), len(border))(*border)
-    return head, [Rule(head, tuple(body), "with numbered nulls"), *numbering.rules]
+    return head, [Rule(head, tuple(body), "with numbered nulls", has_nulls=True), *numbering.rules]
 
 
 def _word(width: int) -> Word:

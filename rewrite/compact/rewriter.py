@@ -86,6 +86,9 @@ def _individuals(union: Sequence[Query]) -> Iterator[Constant]:
     for query in union:
         terms: list[Term] = list(query.answer)
         for atom in query.atoms:
-            is_triple = atom.predicate == TRIPLE
-            terms += atom.terms[: 1 if atom.terms[1] == TYPE else 3 : 2] if is_triple else atom.terms
+            if atom.predicate == TRIPLE:
+                subject, verb, value = atom.terms
+                terms += [subject] if verb == TYPE else [subject, value]
+            else:
+                terms += atom.terms
         yield from (term for term in terms if isinstance(term, Constant) and not term.is_literal)

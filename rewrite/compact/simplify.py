@@ -11,12 +11,21 @@ from rewrite.compact.forest import Forest
 from rewrite.compact.hierarchy import THING, Hierarchy
 from rewrite.compact.query_graph import QueryGraph, is_pair, is_plain
 from rewrite.deadline import Deadline
-from rewrite.logic import INDIVIDUAL, TRIPLE, TYPE, Atom, Constant, Kind, Predicate, Query, Term, Variable, variables
+from rewrite.logic import (
+    INDIVIDUAL,
+    Atom,
+    Kind,
+    Query,
+    Term,
+    Variable,
+    from_triple,
+    variables,
+)
 
 
 def simplify(query: Query, forest: Forest, deadline: Deadline) -> QueryGraph:
     """In a two-sorted theory, each term in a first position gets a guard, which stays when its atom goes."""
-    atoms = [_name_predicate(atom) for atom in query.atoms]
+    atoms = [from_triple(atom) for atom in query.atoms]
     if forest.hierarchy.two_sorted:
         atoms += [INDIVIDUAL(a.terms[0]) for a in atoms if a.terms and a.predicate.kind is not Kind.BUILTIN]
     graph = QueryGraph(atoms, forest, deadline)
@@ -32,17 +41,6 @@ def simplify(query: Query, forest: Forest, deadline: Deadline) -> QueryGraph:
                 for atom in list(graph.at[variable]):
                     graph.remove(atom)
     return graph
-
-
-def _name_predicate(atom: Atom) -> Atom:
-    """A triple whose property and class are constants is a plain atom."""
-    if atom.predicate != TRIPLE:
-        return atom
-    subject, verb, value = atom.terms
-    name = value if verb == TYPE else verb
-    if not isinstance(name, Constant) or name.text[0] != "<":
-        return atom
-    return Predicate(name.text[1:-1], 1)(subject) if verb == TYPE else Predicate(name.text[1:-1], 2)(subject, value)
 
 
 def _is_implied(atom: Atom, others: Collection[Atom], hierarchy: Hierarchy) -> bool:

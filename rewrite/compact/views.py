@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rewrite.compact.forest import Forest, Generators
-from rewrite.compact.hierarchy import THING, Node, Shape, inverse, is_role, loop, shape
+from rewrite.compact.hierarchy import THING, Node, Shape, inverse, is_role, loop, node_of, shape
 from rewrite.compact.query_graph import is_pair, is_plain
 from rewrite.graphs import strong_components
 from rewrite.logic import INDIVIDUAL, TOP, Atom, Constant, Kind, Predicate, Term, Variable
@@ -60,7 +60,8 @@ class Views:
     def root(self, generators: Generators, term: Term) -> Atom:
         """What holds where one of the generators fires on the named term."""
         if generators not in self._unions:
-            node = self._unions[generators] = -8 * len(self._unions) - 8 + Shape.CLASS
+            # A union has no predicate in the hierarchy, so its index is negative.
+            node = self._unions[generators] = node_of(-1 - len(self._unions), Shape.CLASS)
             self._members[node] = triggers = self.forest.triggers(generators)
             self._wanted[node] = self.names.predicate(f"implies_{self._hierarchy.predicate(triggers[0]).name}", 1)
         return self._wanted[self._unions[generators]](term)

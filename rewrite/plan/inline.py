@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from rewrite.logic import INDIVIDUAL, NEQ, TOP, TRIPLE, Atom, Constant, Kind, Predicate, Term, Variable, variables
+from rewrite.plan.drop_empty import drop_empty
 from rewrite.plan.resolve import outline, reads, resolve
 from rewrite.program import Program, Rule
 
@@ -20,7 +21,7 @@ Safe = dict[Predicate, list[int]]
 
 def inline(program: Program, has_facts: Callable[[Predicate], bool] = lambda _: True) -> Program:
     """The goal's rules come first, and each other predicate after one that uses it."""
-    live = _drop_empty(program.definitions(), has_facts)
+    live = drop_empty(program, lambda predicate: predicate in (TOP, TRIPLE) or has_facts(predicate))
     uses = _count_uses(live, program.goal)
     done: Definitions = {}
     safe: Safe = {}
@@ -35,20 +36,6 @@ def inline(program: Program, has_facts: Callable[[Predicate], bool] = lambda _: 
                 safe[predicate] = [at for at in safe[predicate] if _is_individual(rule.head.terms[at], known)]
     used = _count_uses(done, program.goal)
     return replace(program, rules=tuple(rule for p in reversed(done) if p in used for rule in done[p]))
-
-
-def _drop_empty(definitions: Definitions, has_facts: Callable[[Predicate], bool]) -> Definitions:
-    live: Definitions = {}
-
-    def possible(atom: Atom) -> bool:
-        predicate = atom.predicate
-        if predicate.kind is Kind.DERIVED:
-            return bool(live[predicate])
-        return predicate.kind is Kind.BUILTIN or predicate in (TOP, TRIPLE) or has_facts(predicate)
-
-    for predicate, rules in definitions.items():
-        live[predicate] = [rule for rule in rules if all(map(possible, rule.body))]
-    return live
 
 
 def _count_uses(definitions: Definitions, goal: Predicate) -> Counter[Predicate]:
@@ -98,7 +85,7 @@ def _decide_tests(rule: Rule, safe: Safe) -> Rule | None:
             return None
         if _is_individual(term, known) if is_guard else not variables([test]):
             del atoms[test]
-    return rule if len(atoms) == len(rule.body) else Rule(rule.head, tuple(atoms), rule.comment)
+    return rule if len(atoms) == len(rule.body) else replace(rule, body=tuple(atoms))
 
 
 def _individuals(atoms: Iterable[Atom], safe: Safe) -> set[Term]:

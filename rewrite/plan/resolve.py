@@ -1,6 +1,6 @@
 """Takes a rule and a definition of one of its body atoms, and gives the rule with that definition in its place."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
 from rewrite.logic import Atom, Kind, Term, Variable, variables
 from rewrite.program import Rule
@@ -20,17 +20,9 @@ def resolve(rule: Rule, position: int, definition: Rule) -> Rule | None:
     >>> print(resolve(Rule(goal(x, y), (p(x, y),)), 0, Rule(p(x, x), (q(x, y),))))
     goal(?x, ?x) :- q(?x, ?y_2).
     """
-    inner: dict[Variable, Term] = {}
-    outer: dict[Variable, Term] = {}
-    for own, given in zip(definition.head.terms, rule.body[position].terms, strict=True):
-        given = outer.get(given, given) if isinstance(given, Variable) else given
-        kept = inner.setdefault(own, given) if isinstance(own, Variable) else own
-        if kept != given:
-            kept, gone = (kept, given) if isinstance(given, Variable) else (given, kept)
-            if not isinstance(gone, Variable):
-                return None
-            inner, outer = ({v: kept if t == gone else t for v, t in each.items()} for each in (inner, outer))
-            outer[gone] = kept
+    if (unified := unify(definition.head.terms, rule.body[position].terms)) is None:
+        return None
+    inner, outer = unified
     if hidden := [variable for variable in variables(definition.body) if variable not in inner]:
         taken = set(variables(rule.body))
         for variable in hidden:
@@ -42,7 +34,35 @@ def resolve(rule: Rule, position: int, definition: Rule) -> Rule | None:
             inner[variable] = renamed
     body = [atom.substitute(outer) for atom in rule.body] if outer else list(rule.body)
     body[position : position + 1] = [atom.substitute(inner) for atom in definition.body]
-    return Rule(rule.head.substitute(outer) if outer else rule.head, tuple(body), rule.comment or definition.comment)
+    head = rule.head.substitute(outer) if outer else rule.head
+    return Rule(head, tuple(body), rule.comment or definition.comment, rule.has_nulls or definition.has_nulls)
+
+
+def unify(head: Sequence[Term], terms: Sequence[Term]) -> tuple[dict[Variable, Term], dict[Variable, Term]] | None:
+    """What a rule's variables stand for when its head is these terms, and what that makes the terms' variables equal.
+
+    The two sides may use the same names.
+    """
+    inner: dict[Variable, Term] = {}
+    outer: dict[Variable, Term] = {}
+
+    def follow(term: Term) -> Term:
+        while isinstance(term, Variable) and term in outer:
+            term = outer[term]
+        return term
+
+    for own, term in zip(head, terms, strict=True):
+        left = follow(inner.setdefault(own, term) if isinstance(own, Variable) else own)
+        right = follow(term)
+        if left == right:
+            continue
+        if isinstance(right, Variable):
+            outer[right] = left
+        elif isinstance(left, Variable):
+            outer[left] = right
+        else:
+            return None
+    return {own: follow(term) for own, term in inner.items()}, {term: follow(term) for term in outer}
 
 
 def outline(rule: Rule) -> Hashable:

@@ -35,7 +35,7 @@ def _with_constant(program: Program, position: int, value: Constant) -> Program:
             rules.append(rule)
         elif isinstance(term, Variable):
             head, *body = (atom.substitute({term: value}) for atom in (rule.head, *rule.body))
-            rules.append(Rule(head, tuple(body), rule.comment))
+            rules.append(replace(rule, head=head, body=tuple(body)))
     return replace(program, rules=tuple(rules))
 
 

@@ -17,11 +17,11 @@ from rewrite.logic import (
     Predicate,
     Term,
     Variable,
+    as_triple,
     variables,
 )
 from rewrite.plan.resolve import outline, reads, resolve
 from rewrite.program import Program, Rule
-from rewrite.spelling import iri
 from sparql.write.terms import ABSOLUTE_IRI
 
 Definitions = Mapping[Predicate, Sequence[Rule]]
@@ -45,7 +45,7 @@ def flatten(program: Program) -> Definitions:
     for predicate, rules in program.definitions().items():
         kept: dict[object, Rule] = {}
         for rule in rules:
-            found = [Rule(rule.head, tuple(map(as_triple, rule.body)))]
+            found = [Rule(rule.head, tuple(map(as_read, rule.body)))]
             match reads(found[0].body):
                 case [atom] if atom.predicate in views and len(kept) + len(flat[atom.predicate]) <= _MOST_INLINED:
                     found = list(
@@ -60,33 +60,6 @@ def flatten(program: Program) -> Definitions:
         if all(len(reads(rule.body)) <= 1 for rule in flat[predicate]):
             views.add(predicate)
     return flat
-
-
-def unify(head: Sequence[Term], terms: Sequence[Term]) -> tuple[dict[Variable, Term], dict[Variable, Term]] | None:
-    """What a rule's variables stand for when its head is these terms, and what that makes the terms' variables equal.
-
-    The two sides may use the same names.
-    """
-    inner: dict[Variable, Term] = {}
-    outer: dict[Variable, Term] = {}
-
-    def follow(term: Term) -> Term:
-        while isinstance(term, Variable) and term in outer:
-            term = outer[term]
-        return term
-
-    for own, term in zip(head, terms, strict=True):
-        left = follow(inner.setdefault(own, term) if isinstance(own, Variable) else own)
-        right = follow(term)
-        if left == right:
-            continue
-        if isinstance(right, Variable):
-            outer[right] = left
-        elif isinstance(left, Variable):
-            outer[left] = right
-        else:
-            return None
-    return {own: follow(term) for own, term in inner.items()}, {term: follow(term) for term in outer}
 
 
 def simplify(body: Sequence[Atom]) -> tuple[Atom, ...] | None:
@@ -116,7 +89,8 @@ def _is_literal(term: Term) -> bool:
     return isinstance(term, Constant) and term.is_literal
 
 
-def as_triple(atom: Atom) -> Atom:
+def as_read(atom: Atom) -> Atom:
+    """The atom as SPARQL reads it from a graph."""
     predicate = atom.predicate
     if predicate == TOP:
         return _NAMED(*atom.terms)
@@ -126,8 +100,6 @@ def as_triple(atom: Atom) -> Atom:
         cause = f"it has {predicate.arity} arguments, and RDF holds only classes and properties"
     elif not ABSOLUTE_IRI.fullmatch(predicate.name):
         cause = "its name is not an absolute IRI"
-    elif predicate.arity == 1:
-        return TRIPLE(atom.terms[0], TYPE, iri(predicate.name))
     else:
-        return TRIPLE(atom.terms[0], iri(predicate.name), atom.terms[1])
+        return TRIPLE(*as_triple(atom) or ())
     raise InputError(f"SPARQL cannot read the predicate {predicate.name}: {cause}", hint="rewrite to SQL or Datalog")

@@ -14,7 +14,7 @@ from rewrite.spelling import STANDARD_PREFIXES, Prefixes
 from sparql.parse import parse_query
 from sparql.splice import replace_patterns
 from sparql.tree import ParsedQuery
-from sparql.write.flatten import as_triple
+from sparql.write.flatten import as_read
 from sparql.write.pattern import Distinct, Group, Triple, distinct, nested, scope
 from sparql.write.program import refuse_blank_answers
 from sparql.write.shortfalls import path_shortfalls
@@ -78,7 +78,7 @@ def _rewrite_pattern(pattern: Match, rewrite: Rewriter, fallback: Rewriter | Non
         groups.insert(0, distinct(columns, unfold(unfolding, columns, walks.names)))
     parts = tuple(part for group in groups for part in group.parts)
     tests = tuple(test for group in groups for test in group.tests)
-    triples = (as_triple(atom).terms for atom in query.atoms)
+    triples = (as_read(atom).terms for atom in query.atoms)
     as_typed = {*pattern.walks, *(Triple(terms[0], terms[1:2], terms[-1]) for terms in triples if len(terms) == 3)}
     if not tests and set(parts) == as_typed and len(parts) == len(query.atoms) + len(pattern.walks):
         return None

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from rewrite.errors import LimitError
 from rewrite.logic import TRIPLE, Atom, Kind, Predicate, Term, Variable, substitute, variables
 from rewrite.names import Names
-from rewrite.plan.resolve import reads
+from rewrite.plan.resolve import reads, unify
 from rewrite.program import Program
-from sparql.write.flatten import flatten, simplify, unify
+from sparql.write.flatten import flatten, simplify
 from sparql.write.pattern import COPY, FUNCTIONS, Distinct, Group, Part, Triple, Union, Values, distinct, scope
 from sparql.write.tabulate import Branch, Branches, tabulate
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 
-from owl2tgd.stores.database import Database
+from owl2tgd.databases.database import Database
 from rewrite.mapping.catalog import Table, TableColumn
 from rewrite.mapping.model import Name
 

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 import duckdb
 
+from owl2tgd.databases.database import first_line
+from owl2tgd.databases.duckdb.attach import DIALECT
+from owl2tgd.databases.duckdb.database import DuckDb
+from owl2tgd.databases.duckdb.session import Session
 from owl2tgd.mappings.catalogs import Catalog, RejectedError
-from owl2tgd.stores.database import first_line
-from owl2tgd.stores.duckdb.attach import DIALECT
-from owl2tgd.stores.duckdb.database import DuckDb
-from owl2tgd.stores.duckdb.session import Session
 from rewrite.mapping.catalog import ForeignKey, SqlType, Table, TableColumn
 from rewrite.mapping.model import Name
 

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 import psycopg
 
+from owl2tgd.databases.database import first_line
+from owl2tgd.databases.postgres.database import DIALECT, Connection, Postgres
 from owl2tgd.mappings.catalogs import Catalog, RejectedError
-from owl2tgd.stores.database import first_line
-from owl2tgd.stores.postgres.database import DIALECT, Connection, Postgres
 from rewrite.mapping.catalog import ForeignKey, SqlType, Table, TableColumn, qualified
 from rewrite.mapping.model import Name
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from owl2tgd.databases.sqlite import SqliteDatabase
 from owl2tgd.mappings.catalogs import Catalog, RejectedError
-from owl2tgd.stores.sqlite import SqliteDatabase
 from rewrite.mapping.catalog import ForeignKey, SqlType, Table, TableColumn
 from rewrite.mapping.model import Name
 from rewrite.output.sql.dialects import DIALECTS

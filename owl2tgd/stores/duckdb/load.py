@@ -8,11 +8,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from owl2tgd.databases.duckdb.attach import DIALECT
+from owl2tgd.databases.duckdb.database import DuckDb
+from owl2tgd.databases.duckdb.session import Session
 from owl2tgd.files.document import Document
 from owl2tgd.files.syntax import Syntax
-from owl2tgd.stores.duckdb.attach import DIALECT
-from owl2tgd.stores.duckdb.database import DuckDb
-from owl2tgd.stores.duckdb.session import Session
 from owl2tgd.stores.duckdb.stage_lines import Batch, NotLinesError, batches, stage_batch
 from owl2tgd.stores.id_store import collision
 from owl2tgd.stores.statements import Encoded, encode, read_statements

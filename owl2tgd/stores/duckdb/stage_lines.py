@@ -12,12 +12,12 @@ from pathlib import Path
 
 import duckdb
 
+from owl2tgd.databases.duckdb.attach import DIALECT
+from owl2tgd.databases.duckdb.session import Session
 from owl2tgd.files.blank_nodes import relabel
 from owl2tgd.files.document import Document
 from owl2tgd.files.rdf import read_nquads
 from owl2tgd.stores.canonical import BLANK_NODE, IRI, LITERAL
-from owl2tgd.stores.duckdb.attach import DIALECT
-from owl2tgd.stores.duckdb.session import Session
 from rewrite.output.sql.store_layout import FIRST_ID, ID_RANGE
 
 _BATCH_BYTES = 12 << 20

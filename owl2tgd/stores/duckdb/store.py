@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from owl2tgd.databases.duckdb.attach import is_blank
+from owl2tgd.databases.duckdb.database import DuckDb
 from owl2tgd.errors import InputError, StoreError
 from owl2tgd.files.document import Document
-from owl2tgd.stores.duckdb.attach import is_blank
-from owl2tgd.stores.duckdb.database import DuckDb
 from owl2tgd.stores.duckdb.load import load
 from owl2tgd.stores.id_store import FORMAT_VERSION, IdStore, check_format
 from owl2tgd.stores.store import Progress

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 from urllib.error import URLError
 from urllib.parse import parse_qsl, urlencode, urljoin, urlsplit
 
-from owl2tgd import __version__
 from owl2tgd.errors import InputError, StoreError
 from owl2tgd.results.readable import harmless
 from owl2tgd.stores.endpoint.login import PASSWORD, TOKEN, USER, Login
+from owl2tgd.version import __version__
 from rewrite.deadline import Deadline
 
 USER_AGENT = "OWL2TGD_USER_AGENT"

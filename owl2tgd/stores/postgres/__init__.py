@@ -2,14 +2,14 @@
 
 from importlib import import_module
 
+from owl2tgd.databases.database import Database, first_line
 from owl2tgd.errors import StoreError
-from owl2tgd.stores.database import Database, first_line
 from owl2tgd.stores.store import Store
 
 
 def open_postgres(url: str, *, write: bool = False) -> Store:
     _require_driver()
-    from owl2tgd.stores.postgres.address import read_address
+    from owl2tgd.databases.postgres.address import read_address
     from owl2tgd.stores.postgres.store import PostgresStore
 
     return PostgresStore(read_address(url), write=write)
@@ -17,8 +17,8 @@ def open_postgres(url: str, *, write: bool = False) -> Store:
 
 def open_postgres_database(url: str) -> Database:
     _require_driver()
-    from owl2tgd.stores.postgres.address import read_address
-    from owl2tgd.stores.postgres.database import Postgres
+    from owl2tgd.databases.postgres.address import read_address
+    from owl2tgd.databases.postgres.database import Postgres
 
     address = read_address(url)
     return Postgres(address, search_path=address.schema)
@@ -29,4 +29,4 @@ def _require_driver() -> None:
         import_module("psycopg")
     except ImportError as error:
         cause = f"PostgreSQL needs psycopg ({first_line(error)})"
-        raise StoreError(f"{cause}; run `pip install 'owl2tgd[postgres]'`") from None
+        raise StoreError(f"{cause}; run `pip install '.[postgres]'` in the clone") from None

@@ -5,8 +5,8 @@ import uuid
 import zlib
 from collections.abc import Iterator
 
+from owl2tgd.databases.postgres.database import Connection
 from owl2tgd.stores.id_store import collision
-from owl2tgd.stores.postgres.database import Connection
 from owl2tgd.stores.postgres.schema import create_indexes, create_tables, holds_store, record
 from owl2tgd.stores.statements import Encoded, Statement, encode
 from owl2tgd.stores.store import Progress

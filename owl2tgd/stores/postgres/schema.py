@@ -3,9 +3,9 @@
 The connections have the store's schema as their search path.
 """
 
+from owl2tgd.databases.postgres.database import DIALECT, Connection
 from owl2tgd.errors import StoreError
 from owl2tgd.stores.id_store import FORMAT_VERSION, check_format
-from owl2tgd.stores.postgres.database import DIALECT, Connection
 
 # The collation sorts by code point, as the other stores do.
 _TABLES = f"""

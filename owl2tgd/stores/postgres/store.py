@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from owl2tgd.databases.postgres.address import Address
+from owl2tgd.databases.postgres.database import DIALECT, Postgres
 from owl2tgd.files.document import Document
-from owl2tgd.stores.postgres.address import Address
-from owl2tgd.stores.postgres.database import DIALECT, Postgres
 from owl2tgd.stores.postgres.load import load
 from owl2tgd.stores.postgres.schema import holds_store, record
 from owl2tgd.stores.shared_store import SharedStore

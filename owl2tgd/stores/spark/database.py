@@ -10,12 +10,12 @@ from typing import Any
 
 from pyspark.sql import DataFrame
 
+from owl2tgd.databases.database import Database, Stages
+from owl2tgd.databases.workspace import Workspace
 from owl2tgd.errors import StoreError
-from owl2tgd.stores.database import Database, Stages
 from owl2tgd.stores.spark.commits import Commit, damaged, read_commits
 from owl2tgd.stores.spark.folder import Folder
 from owl2tgd.stores.spark.jobs import Jobs, join_cluster
-from owl2tgd.stores.workspace import Workspace
 from rewrite.deadline import NEVER, Deadline
 from rewrite.output.sql.dialects import DIALECTS
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from pyspark.sql import DataFrame
 
+from owl2tgd.databases.database import Stages
+from owl2tgd.databases.workspace import Workspace, new_name
 from owl2tgd.errors import StoreError
-from owl2tgd.stores.database import Stages
 from owl2tgd.stores.spark.database import Spark
-from owl2tgd.stores.workspace import Workspace, new_name
 from rewrite.deadline import Deadline
 
 

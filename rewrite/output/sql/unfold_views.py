@@ -17,6 +17,7 @@ from collections.abc import Callable, Iterable, Iterator
 from rewrite.logic import INDIVIDUAL, Atom, Constant, Kind, Predicate, Term, Variable, variables
 from rewrite.names import Names, snake_case
 from rewrite.output.sql.layout import Layout
+from rewrite.plan.drop_empty import drop_empty
 from rewrite.plan.resolve import resolve
 from rewrite.program import Program, Rule
 
@@ -29,20 +30,9 @@ _MAX_ARITY = 3
 def unfold_views(program: Program, layout: Layout, has_facts: Callable[[Predicate], bool]) -> Program:
     """The same answers, from rules that read nothing empty, and join only stored atoms that are one scan each."""
     scans = {predicate: layout.scans([predicate]) if has_facts(predicate) else [] for predicate in program.stored()}
-    definitions = _drop_empty(program.definitions(), {predicate for predicate in scans if scans[predicate]})
+    definitions = drop_empty(program, lambda predicate: predicate.kind is Kind.LISTED or bool(scans.get(predicate)))
     plain = {predicate for predicate, found in scans.items() if len(found) == 1 and found[0].distinct}
     return _Unfolder(definitions, scans.keys() - plain).unfold(program)
-
-
-def _drop_empty(definitions: Definitions, stored: set[Predicate]) -> Definitions:
-    kept: Definitions = {}
-
-    def possible(predicate: Predicate) -> bool:
-        return predicate in stored or predicate.kind in (Kind.BUILTIN, Kind.LISTED) or bool(kept.get(predicate))
-
-    for predicate, rules in definitions.items():
-        kept[predicate] = [rule for rule in rules if all(possible(atom.predicate) for atom in rule.body)]
-    return kept
 
 
 class _Unfolder:

@@ -6,8 +6,8 @@ import pytest
 from rdflib import Namespace
 
 from owl2tgd import Explanation, InconsistentError, InputError, LimitError, Reasoner
-from owl2tgd.explain import minimise
-from owl2tgd.explain.read_terms import read_tuple
+from owl2tgd.explain.find.read_terms import read_tuple
+from owl2tgd.explain.proof import minimise
 
 pytestmark = pytest.mark.filterwarnings("ignore::owl2tgd.ReasonerWarning")
 

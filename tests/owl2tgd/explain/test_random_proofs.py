@@ -8,8 +8,8 @@ from itertools import product
 
 import pytest
 
-from owl2tgd.explain import explain, explain_check, minimise
-from owl2tgd.explain.wording import Wording
+from owl2tgd.explain.proof import minimise
+from owl2tgd.explain.show.wording import Wording
 from owl2tgd.service import Options, Service
 from rewrite.dlgp import write_dlgp
 from rewrite.logic import Kind, Query, variables
@@ -39,7 +39,7 @@ class Subject:
     def explain(self, query, row, **options):
         answer = {variable.name: text for variable, text in zip(query.answer, row, strict=True)}
         question = to_sparql(query) if self.ontology.is_owl else (query,)
-        [explanation] = explain(self.service, self.service.request(**options), question, answer)
+        [explanation] = self.service.explain(self.service.request(**options), question, answer)
         return explanation
 
     def theory(self, axioms):
@@ -149,7 +149,7 @@ def test_violations_and_unsatisfiable_classes():
         violations, empty = subject.service.violations(request), subject.service.unsatisfiable(request)
         supposed = [[] for _ in violations] + [[p(*(iri("urn:x"), iri("urn:y"))[: p.arity])] for p in empty]
         axioms = [each.axiom for each in (*violations, *empty.values())]
-        for explanation, extra, axiom in zip(explain_check(subject.service, request), supposed, axioms, strict=True):
+        for explanation, extra, axiom in zip(subject.service.explain_check(request), supposed, axioms, strict=True):
 
             def clashes(theory, facts, extra=extra, axiom=axiom):
                 own = tuple(constraint for constraint in theory.constraints if constraint.origin.axiom == axiom)

@@ -8,7 +8,6 @@ from random import Random
 import clingo
 
 from owl2tgd.errors import LimitError
-from owl2tgd.explain import explain
 from owl2tgd.ontology.vocabulary import SUBCLASS, binary
 from owl2tgd.rewriting import Rewriting
 from rewrite.logic import TRIPLE, TYPE, Query, Variable
@@ -117,7 +116,7 @@ def test_printed_datalog_and_proofs():
                     query,
                 )
                 if found:
-                    [proof] = explain(service, service.request(lambda _: None), (query,), most=1)
+                    [proof] = service.explain(service.request(lambda _: None), (query,), most=1)
                     assert not any("no proof" in note for note in proof.notes), (seed, query)
                     assert set(proof.axioms) <= {each.origin.axiom for each in service.base.ontology.report.entries}
                     answered += 1

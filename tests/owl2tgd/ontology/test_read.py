@@ -9,7 +9,8 @@ import sys
 import pytest
 
 from owl2tgd.errors import InputError, LimitError
-from owl2tgd.ontology import prepare, read_ontology, structures, to_json
+from owl2tgd.ontology import prepare, read_ontology, to_json
+from owl2tgd.ontology.parse import structures
 from rewrite.dlgp import write_dlgp
 from tests.conftest import ROOT
 from tests.owl2tgd.ontology.examples import EX, TURTLE, Known, ofn, outcomes, query, rules, schema_facts, show, ttl

@@ -14,7 +14,7 @@ def spinner(module):
     return scope["spin"]
 
 
-@pytest.mark.parametrize(("module", "is_safe"), [("rewrite.plan", True), ("owl2tgd.stores.database", False)])
+@pytest.mark.parametrize(("module", "is_safe"), [("rewrite.plan", True), ("owl2tgd.databases.database", False)])
 def test_only_code_that_holds_nothing_is_interrupted(module, is_safe):
     thread, started, stop = Interruptible(), threading.Event(), threading.Event()
     with ThreadPoolExecutor(1) as pool:

@@ -29,7 +29,10 @@ def test_inconsistent_data(university, samples, capsys):
 @pytest.mark.parametrize("name", ["starlette", "uvicorn"])
 def test_without_the_extra(university, capsys, monkeypatch, name):
     monkeypatch.setitem(sys.modules, name, None)
-    assert refusal(capsys, *university) == (2, f"error: the server needs {name}; run `pip install 'owl2tgd[server]'`\n")
+    assert refusal(capsys, *university) == (
+        2,
+        f"error: the server needs {name}; run `pip install '.[server]'` in the clone\n",
+    )
 
 
 def test_a_port_in_use(university, capsys):

@@ -304,3 +304,18 @@ def test_only_plans_that_would_rescan_lose_their_nested_loops(target):
     with closing(open_store(target)) as store:
         assert list(store.database.rows(f"{start} JOIN a AS b USING (n)")) == [("off",)]
         assert list(store.database.rows(f"{start} JOIN pg_proc ON oid = (n + 1200)::oid")) == [("on",)]
+
+
+def test_a_forked_process_makes_its_own_connection(target):
+    script = """
+import os, sys
+from owl2tgd.stores import open_store
+database = open_store(sys.argv[1]).database
+def backend():
+    return list(database.rows("SELECT pg_backend_pid()"))
+before = backend()
+if not os.fork():
+    sys.exit(backend() == before)
+assert os.wait()[1] == 0 and backend() == before
+"""
+    subprocess.run([sys.executable, "-c", script, target], check=True)

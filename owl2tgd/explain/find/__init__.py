@@ -1,0 +1,1 @@
+"""What there is to prove, and the stored facts behind it."""

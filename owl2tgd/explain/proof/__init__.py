@@ -1,0 +1,1 @@
+"""A few facts and rules to a minimal proof."""

@@ -1,0 +1,1 @@
+"""A proof to words, text and pictures."""

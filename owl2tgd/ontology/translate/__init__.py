@@ -1,0 +1,1 @@
+"""Axioms to tgds, constraints and keys."""
