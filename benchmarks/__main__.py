@@ -7,6 +7,7 @@ from importlib import import_module
 
 ALL = (
     "lubm",
+    "syntaxes",
     "operators",
     "schema",
     "horn",
@@ -19,11 +20,10 @@ ALL = (
     "explain",
     "server",
 )
-OPTIONAL = ("owlrl",)
 
 if __name__ == "__main__":
-    if unknown := [name for name in sys.argv[1:] if name not in ALL + OPTIONAL]:
-        sys.exit(f"there is no benchmark {unknown[0]}; choose among {', '.join(ALL + OPTIONAL)}")
+    if unknown := [name for name in sys.argv[1:] if name not in ALL]:
+        sys.exit(f"there is no benchmark {unknown[0]}; choose among {', '.join(ALL)}")
     names, sys.argv[1:] = sys.argv[1:] or ALL, []
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     for name in names:

@@ -10,8 +10,11 @@ from benchmarks import peers
 from benchmarks.measure import print_table, require_agreement, timed
 from benchmarks.real import RealSet, real_sets
 from rewrite.logic import TYPE
+from rewrite.spelling import OWL, RDFS
 
 CLASSES = 20_000
+DEPTH = 8000
+_PROLOGUE = f"@prefix : <urn:x:> . @prefix rdfs: <{RDFS}> . @prefix owl: <{OWL}> .\n"
 
 
 def hierarchy() -> None:
@@ -19,13 +22,32 @@ def hierarchy() -> None:
 
     chooser = random.Random(1)
     lines = (f":C{n} rdfs:subClassOf :C{chooser.randrange(n)}, :C{chooser.randrange(n)} ." for n in range(1, CLASSES))
-    prologue = "@prefix : <urn:x:> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n"
-    reasoner = Reasoner(io.StringIO(prologue + "\n".join(lines)))
+    reasoner = Reasoner(io.StringIO(_PROLOGUE + "\n".join(lines)))
     queries = (f"SELECT ?c {{ ?c rdfs:subClassOf{star} :C1 }}" for star in ("*", ""))
     path, plain = (timed(partial(peers.count_ours, reasoner, [query]), 5) for query in queries)
     require_agreement("the path", path.value, plain.value)
     row = path.value[0], path.seconds, plain.seconds, path.seconds / plain.seconds
     print_table(f"Subclasses among {CLASSES:,} classes", ("Rows", "With * (s)", "Without (s)", "Ratio"), [row])
+
+
+def deep_check() -> None:
+    """A chain of classes, each disjoint from a sibling."""
+    axioms = (
+        f":C{n + 1} rdfs:subClassOf :C{n} ; owl:disjointWith :S{n} . :S{n} rdfs:subClassOf :C{n} ."
+        for n in range(DEPTH)
+    )
+    ontology = _PROLOGUE + "\n".join(axioms)
+    data = _PROLOGUE + "".join(f":i{n} a :{'CS'[n % 2]}{DEPTH - 1 - 700 * n} ." for n in range(10))
+
+    def run(check: bool) -> int:
+        return len(
+            peers.open_reasoner(io.StringIO(ontology), io.StringIO(data), check=check).query("SELECT * { ?x a :C0 }")
+        )
+
+    checked, unchecked = (timed(partial(run, check), 2) for check in (True, False))
+    require_agreement("the chain", [checked.value, unchecked.value], [10, 10])
+    row = checked.seconds, unchecked.seconds, checked.seconds / unchecked.seconds
+    print_table(f"A hierarchy {DEPTH:,} deep", ("With the check (s)", "Without (s)", "Ratio"), [row])
 
 
 def outcomes(real: RealSet) -> Counter[tuple[bool, bool]]:
@@ -56,6 +78,7 @@ def needless_warnings() -> None:
 
 def main() -> None:
     hierarchy()
+    deep_check()
     needless_warnings()
 
 

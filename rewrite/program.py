@@ -20,7 +20,7 @@ class Rule:
     body: tuple[Atom, ...] = ()
     comment: str = ""
     has_nulls: bool = False
-    """Whether its variables may stand for numbered nulls."""
+    """Whether it stands for matches that use implied individuals."""
 
     def __str__(self) -> str:
         return f"{self.head} :- {', '.join(map(str, self.body))}." if self.body else f"{self.head}."

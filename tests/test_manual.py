@@ -20,15 +20,30 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
-def test_the_tutorial(samples, tmp_path):
-    folder = shutil.copytree(samples / "university", tmp_path / "university")
+def shell(command, folder):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    steps = re.split(r"^\$ ", "".join(blocks("docs/tutorial.md", "console")), flags=re.MULTILINE)[1:]
-    assert len(steps) > 5
+    return subprocess.run(command, shell=True, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(("page", "sample"), [("docs/tutorial.md", "university"), ("README.md", "")])
+def test_transcripts(samples, tmp_path, page, sample):
+    folder = shutil.copytree(samples, tmp_path / "ontologies") / sample
+    for text in blocks(page, "turtle"):
+        (folder / "school.ttl").write_text(text)
+    steps = re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]
+    assert steps
     for step in steps:
         command, _, expected = step.partition("\n")
-        ran = subprocess.run(command, shell=True, cwd=folder, env=environment, capture_output=True, text=True)
+        ran = shell(command, folder)
         assert ran.stdout + ran.stderr == expected, command
+
+
+@pytest.mark.parametrize("page", ["docs/mappings.md", "docs/stores.md"])
+def test_commands(samples, tmp_path, page):
+    shutil.copytree(samples, tmp_path / "ontologies")
+    for commands in blocks(page, "sh"):
+        ran = shell(f"set -e\n{commands}", tmp_path)
+        assert ran.returncode == 0 and ran.stdout.count("\n") > 1, ran
 
 
 def test_the_api_page(samples, monkeypatch):
@@ -60,7 +75,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_every_flag_is_in_the_manual():
-    text = (ROOT / "docs/command.md").read_text() + (ROOT / "docs/server.md").read_text()
+    text = (ROOT / "docs/command.md").read_text() + (ROOT / "docs/serve.md").read_text()
     parser, commands = build_parsers()
     flags = {
         flag for each in (parser, *commands.values()) for action in each._actions for flag in action.option_strings

@@ -26,7 +26,7 @@ def relabel(blocks: Iterable[bytes], document: Document, *, all_written: bool) -
     written = {label for line in document.open() for label in _WRITTEN.findall(line)} if mixed else set()
     with closing(_Numbers()) as numbers:
         for block in blocks:
-            if b"_:" in block:
+            if b"_" in block and b"_:" in block:  # One byte is far quicker to look for than two.
                 pieces = _LABEL.split(block)
                 start = f"_:{document.scope}".encode()
                 labels = {

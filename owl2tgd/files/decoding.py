@@ -142,7 +142,8 @@ def _measure(file: File, encoding: str) -> int:
     try:
         for block in read_bytes(file):
             size += len(block)
-            decoder.decode(block)
+            if not (encoding == "utf-8" and block.isascii() and not decoder.getstate()[0]):
+                decoder.decode(block)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
         offset = size - len(error.object) + error.start

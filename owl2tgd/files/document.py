@@ -54,6 +54,11 @@ class Document:
             digest.update(block)
         return "b" + digest.hexdigest()[:16]
 
+    @property
+    def is_scoped(self) -> bool:
+        """Whether `scope` has been worked out, which takes a pass over the content."""
+        return "scope" in vars(self)
+
     def blocks(self) -> Iterator[bytes]:
         """The content as UTF-8, with no byte-order mark and no CRLF."""
         return to_utf8(read_bytes(self.file), self.encoding)

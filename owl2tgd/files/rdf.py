@@ -11,6 +11,8 @@ from owl2tgd.files.nesting import token_too_long
 from owl2tgd.files.syntax import Syntax
 from rewrite.logic import Triple
 
+_SMALL_BYTES = 50_000
+
 
 @dataclass(slots=True)
 class Notes:
@@ -22,7 +24,7 @@ class Notes:
 
 
 def read_nquads(document: Document, notes: Notes | None = None) -> Iterator[bytes]:
-    """Blocks of whole lines of canonical N-Quads, in which each term has its one spelling."""
+    """Blocks of whole lines of canonical N-Quads, in which each term has its one spelling. Lines may repeat."""
     return filter(None, _read_unnoted(document) if notes is None else _read_noted(document, notes))
 
 
@@ -44,6 +46,11 @@ def read_triples(document: Document, notes: Notes, enough: int | None = None) ->
 
 
 def _read_unnoted(document: Document) -> Iterator[bytes]:
+    if document.syntax is Syntax.RDF_XML and document.size > _SMALL_BYTES:
+        from owl2tgd.files.plain_rdfxml import read_plain
+
+        if (yield from read_plain(document)):
+            return
     yield from _read_noted(document, notes := Notes())
     if notes.unconverted:
         message = f"{document.name}: {len(notes.unconverted):,} axioms have no RDF form and are left out"

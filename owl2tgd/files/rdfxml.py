@@ -1,6 +1,6 @@
 """From RDF/XML to N-Triples, as a stream.
 
-pyoxigraph's reader is not used. It takes a truncated file for a whole one, obeys entities that are commented out, and
+pyoxigraph's reader gets only plain files. It takes a truncated file for a whole one, obeys entities in comments, and
 gives no line for an error. It refuses `xml:lang=""`, single-quoted entities and a repeated `rdf:ID`, which real
 ontologies have. tests/owl2tgd/files/test_libraries.py tells when that changes. rdflib's reader is several times slower
 than this one, which follows section 7 of the RDF/XML specification on top of expat.

@@ -52,7 +52,7 @@ def read_turtle(document: Document, prefixes: dict[str, str]) -> Iterator[bytes]
 
 def without_directions(lines: bytes) -> bytes:
     """N-Quads with `"x"@ar--rtl` as `"x"@ar`."""
-    return _DIRECTION.sub(rb"\1", lines) if b"--rtl " in lines or b"--ltr " in lines else lines
+    return _DIRECTION.sub(rb"\1", lines) if b"@" in lines and (b"--rtl " in lines or b"--ltr " in lines) else lines
 
 
 def explain(error: SyntaxError | MemoryError, document: Document) -> InputError | LimitError:
@@ -73,7 +73,7 @@ def explain(error: SyntaxError | MemoryError, document: Document) -> InputError 
 def _read(document: Document, prefixes: dict[str, str], format: RdfFormat, repairs: Repairs | None) -> Iterator[bytes]:
     def batches() -> Iterator[bytes]:
         while block := serialize(islice(parser, BATCH), format=RdfFormat.N_QUADS):
-            if b"<<(" in block and _TRIPLE_TERM.search(block):
+            if b"(" in block and b"<<(" in block and _TRIPLE_TERM.search(block):
                 cause = "has triple terms (RDF-star or RDF 1.2), which OWL 2 and SPARQL 1.1 do not know"
                 raise InputError(cause, file=document.name, hint="write them with rdf:Statement")
             yield block

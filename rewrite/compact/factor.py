@@ -86,11 +86,16 @@ class _Factoring:
         comment = f"{', '.join(map(str, nulls))} implied"
         if not roots:
             generators = self._graph.forest.ancestors(generators)
-            return Rule(head, () if generators & ANYTHING else (self._views.root(generators, nulls[0]),), comment)
+            return Rule(
+                head,
+                () if generators & ANYTHING else (self._views.root(generators, nulls[0]),),
+                comment,
+                has_nulls=True,
+            )
         root = min(roots, key=lambda term: (not isinstance(term, Constant), term not in head.terms))
         merged = {term: root for term in roots if isinstance(term, Variable)}
         body = (self._views.root(generators, root), *(atom.substitute(merged) for atom in rest))
-        return Rule(head.substitute(merged), body, comment)
+        return Rule(head.substitute(merged), body, comment, has_nulls=True)
 
 
 def _centre(terms: Sequence[Term], graph: QueryGraph) -> Term:

@@ -23,7 +23,8 @@ def shape_types(shape: Shape) -> Type:
     """One type where a column's own type fits the datatype, and else also those of literals that do not.
 
     >>> from rewrite.mapping.shapes import Hole
-    >>> [shape_types(Shape(('"', f'"^^<{XSD}int>'), (Hole(each),))).name for each in (SqlType.INTEGER, SqlType.TEXT)]
+    >>> fixed = '"', f'"^^<{XSD}integer>'
+    >>> [shape_types(Shape(fixed, (Hole(each),))).name for each in (SqlType.INTEGER, SqlType.TEXT)]
     ['INTEGER', 'INTEGER|ILL|LONG']
     """
     if not shape.holes:

@@ -29,7 +29,7 @@ def folder(samples):
 def checks(monkeypatch):
     """A list that grows each time the check really runs."""
     runs, find = [], check.find_violations
-    monkeypatch.setattr(check, "find_violations", lambda request: runs.append(1) or find(request))
+    monkeypatch.setattr(check, "find_violations", lambda *given: runs.append(1) or find(*given))
     return runs
 
 

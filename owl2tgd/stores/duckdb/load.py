@@ -31,8 +31,9 @@ _TYPE = term_id(TYPE.text)
 
 _STAGING = """
 ATTACH ':memory:' AS {staged};
-CREATE TABLE {staged}.terms (id BIGINT, term TEXT);
-CREATE TABLE {staged}.quads (subject BIGINT, predicate BIGINT, object BIGINT, graph BIGINT);
+CREATE TABLE {staged}.rows (subject BIGINT, predicate BIGINT, object BIGINT, graph BIGINT, term TEXT);
+CREATE VIEW {staged}.terms AS SELECT subject AS id, term FROM {staged}.rows WHERE predicate IS NULL;
+CREATE VIEW {staged}.quads AS SELECT * EXCLUDE term FROM {staged}.rows WHERE predicate IS NOT NULL;
 CREATE TABLE {staged}.tuples (predicate BIGINT, arguments BIGINT[]);
 """
 _NEW_ROWS = {
@@ -65,7 +66,9 @@ def load(
     large = dict.fromkeys(d for d in documents if d.size > _SMALL_BYTES and d.syntax is not Syntax.DLGP)
     small = [document for document in documents if document not in large]
     with _staging(database, on_disk) as staged, database.session() as session:
-        count = _stage_large(database, staged, list(large), progress) if large else 0
+        if large:
+            _stage_large(database, staged, list(large), progress)
+        [(count,)] = session.run(f"SELECT count(*) FROM {staged}.quads")
         statements = read_statements(small, facts)
         while True:
             some = list(itertools.islice(statements, _STATEMENTS_PER_INSERT))
@@ -98,8 +101,11 @@ def _threads(session: Session) -> int:
 def _stage_encoded(session: Session, staged: str, encoded: Encoded) -> None:
     """The rows go as one string for each table, since DuckDB is slow to take many values one by one."""
     tables = {
-        "terms": ([f"{n}\t{term}" for n, term in encoded.terms.items()], "f[1], f[2]"),
-        "quads": (["\t".join(map(str, quad)) for quad in encoded.quads], "f[1], f[2], f[3], f[4]"),
+        "rows (subject, term)": ([f"{n}\t{term}" for n, term in encoded.terms.items()], "f[1], f[2]"),
+        "rows (subject, predicate, object, graph)": (
+            ["\t".join(map(str, quad)) for quad in encoded.quads],
+            "f[1], f[2], f[3], f[4]",
+        ),
         "tuples": (["\t".join(map(str, row)) for row in encoded.tuples], "f[1], f[2:]"),
     }
     for table, (lines, columns) in tables.items():
@@ -109,7 +115,7 @@ def _stage_encoded(session: Session, staged: str, encoded: Encoded) -> None:
             session.run(f"INSERT INTO {staged}.{table} SELECT {columns} FROM ({fields})")
 
 
-def _stage_large(database: DuckDb, staged: str, documents: Sequence[Document], progress: Progress) -> int:
+def _stage_large(database: DuckDb, staged: str, documents: Sequence[Document], progress: Progress) -> None:
     to_parse: set[Document] = set()
     while True:
         try:
@@ -120,15 +126,15 @@ def _stage_large(database: DuckDb, staged: str, documents: Sequence[Document], p
             to_parse.add(error.document)
             documents = sorted(documents, key=error.document.__ne__)
         with database.session() as session:
-            session.run(f"TRUNCATE {staged}.terms; TRUNCATE {staged}.quads")
+            session.run(f"TRUNCATE {staged}.rows")
 
 
-def _stage_batches(database: DuckDb, staged: str, unread: Iterable[Batch], progress: Progress) -> int:
+def _stage_batches(database: DuckDb, staged: str, unread: Iterable[Batch], progress: Progress) -> None:
     """This thread reads and inflates, while others have DuckDB encode the batches that it has read."""
     with database.session() as session:
         workers = min(_threads(session), _MAX_WORKERS)
     running: deque[tuple[Batch, Future[int]]] = deque()
-    count = 0
+    size = 0
 
     def stage(batch: Batch) -> int:
         with database.session() as session:
@@ -136,18 +142,17 @@ def _stage_batches(database: DuckDb, staged: str, unread: Iterable[Batch], progr
 
     def finish_one() -> int:
         batch, future = running.popleft()
-        total = count + future.result()
-        progress(f"{batch.document.name}: {total:,} statements read")
+        total = size + future.result()
+        progress(f"{batch.document.name}: {total / 10**6:,.1f} MB of statements read")
         return total
 
     with ThreadPoolExecutor(workers) as pool:
         for batch in unread:
             if len(running) == workers:
-                count = finish_one()
+                size = finish_one()
             running.append((batch, pool.submit(stage, batch)))
         while running:
-            count = finish_one()
-    return count
+            size = finish_one()
 
 
 def _merge(session: Session, staged: str) -> int:

@@ -1,4 +1,4 @@
-"""The recipes of docs/integrations.md run and print what it says."""
+"""The recipes of docs/integrations.md and docs/endpoints.md run, and print what the pages say."""
 
 import doctest
 import re
@@ -26,7 +26,7 @@ def test_the_python_recipes():
 
 
 def test_the_endpoint_recipe(tmp_path, capsys):
-    [recipe] = re.findall(r"```sh\n(.*?)\n```", PAGE.read_text(), re.DOTALL)
+    [recipe] = re.findall(r"```sh\n(.*?)\n```", (ROOT / "docs/endpoints.md").read_text(), re.DOTALL)
     load, serve, answer = (shlex.split(line) for line in recipe.replace(" store ", f" {tmp_path} ").splitlines())
     subprocess.run([oxigraph_program(), *load[1:]], check=True, capture_output=True)
     with oxigraph_server(*serve[2:4], command=serve[1]) as url:

@@ -133,7 +133,7 @@ def test_progress_counts_statements(tmp_path, small_batches):
     with closing(open_store()) as store:
         store.load(written(tmp_path / "a.nt", numbered(2000)), progress=lines.append)
     assert len(lines) > 3
-    assert lines[-2].endswith("a.nt: 2,000 statements read")
+    assert lines[-2].endswith("a.nt: 0.1 MB of statements read")
 
 
 def test_rules_in_a_data_file_are_not_dropped_in_silence(tmp_path):
