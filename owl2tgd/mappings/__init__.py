@@ -21,6 +21,8 @@ def read_mapping(path: str | os.PathLike[str], *, charset: str | None = None) ->
         raise InputError("the mapping must be the path of a file")
     file = os.fspath(path)
     text = read_text(file, encoding=charset)
+    if not text.strip():
+        raise InputError("the mapping is empty", file=file, hint="`owl2tgd bootstrap` writes a first one")
     if _OBDA.search(text):
         from owl2tgd.mappings.obda import read_obda
 

@@ -96,3 +96,9 @@ def test_a_fact_of_another_arity_than_its_rules(run, tmp_path, is_apart):
     (tmp_path / "facts.dlgp").write_text(facts)
     ran = run("answer", tmp_path / "rules.dlgp", "?(X) :- q(X).", *[tmp_path / "facts.dlgp"] * is_apart)
     assert "facts of p with arity 2" in ran.err and "rules.dlgp:1" in ran.err
+
+
+def test_an_empty_mapping(run, tmp_path):
+    (tmp_path / "m.obda").write_text("\n")
+    ran = run("answer", "university.owl", "teachers.rq", "--mapping", tmp_path / "m.obda")
+    assert ran.status == 2 and "m.obda: the mapping is empty" in ran.err
