@@ -122,7 +122,7 @@ def _setting(request: Request) -> Setting:
 def _sql_store(request: Request) -> SqlStore | None:
     """The store, if patterns are answered there by SQL."""
     store = request.base.store
-    return store if isinstance(store, SqlStore) and request.method_name != "gs" else None
+    return store if isinstance(store, SqlStore) and not request.needs_solver else None
 
 
 def _in_scratch(root: n.Node, columns: Sequence[Variable], request: Request) -> Iterator[Cells]:

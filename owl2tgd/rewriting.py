@@ -17,7 +17,7 @@ from owl2tgd.knowledge.question import Question
 from owl2tgd.knowledge.request import Request
 from owl2tgd.schema.expand_direct_types import expand_direct_types
 from owl2tgd.schema.name_hidden import name_hidden
-from owl2tgd.sql_form import Mapping, SqlForm, Writer, planned
+from owl2tgd.sql_form import Mapping, SqlForm, Writer
 from rewrite.algebra import nodes as n
 from rewrite.algebra.describe import TRIPLE_COLUMNS, all_triples
 from rewrite.algebra.traverse import matches, walk
@@ -92,7 +92,7 @@ class Rewriting:
 
         question, request = self._question, self._resumed()
         if per_pattern or not (self._query and isinstance(question, ParsedQuery)):
-            texts = [write(planned(each, request.method_name)) for each in self._flat_parts(request)]
+            texts = [write(request.planned(each)) for each in self._flat_parts(request)]
             self._admit_gaps("SQL")
             return "\n".join(texts)
         refuse_unsupported(question)
@@ -100,7 +100,7 @@ class Rewriting:
         if question.form in ("construct", "describe"):
             root = all_triples(root) if question.form == "describe" else root
             columns = dict(zip(("subject", "predicate", "object"), TRIPLE_COLUMNS, strict=True))
-        theory, is_planned = request.base.ontology.theory, request.method_name != "gs"
+        theory, is_planned = request.base.ontology.theory, not request.needs_solver
         setting = Setting(
             partial(self._program, request), theory.two_sorted, request.deadline, request.hidden, is_planned
         )

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from owl2tgd.errors import InputError
 from rewrite.algebra import nodes as n
 from rewrite.logic import Variable
-from rewrite.plan import plan
 from rewrite.program import Program
 
 if TYPE_CHECKING:
@@ -54,8 +53,3 @@ class SqlForm:
             if self.dialect not in ("duckdb", database.dialect.name):
                 raise InputError(f"the database speaks {database.dialect.name}, and not {self.dialect}")
             return describe(mapping, database)
-
-
-def planned(program: Program, method: str) -> Program:
-    """The paper's program is written as it stands."""
-    return program if method == "gs" else plan(program)

@@ -51,6 +51,10 @@ Cells = tuple[str | None, ...]
 """The spellings of a solution, with `None` where a variable is unbound."""
 
 
+def is_literal(term: Term | None) -> bool:
+    return isinstance(term, Constant) and term.is_literal
+
+
 class Kind(StrEnum):
     STORED = auto()
     """May have facts in the data. The name is an IRI without its brackets."""

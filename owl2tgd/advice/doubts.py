@@ -48,7 +48,7 @@ def warn_of_doubts(request: Request, union: Sequence[Query], *, answering: bool,
         request.warn(message)
     for cause in horn_gaps(request, asked, answering=answering):
         request.warn(f"answers may be missing, as {cause}")
-    if request.method_name != "gs" and (request.method.encoding or request.method.steps or request.on_witness):
+    if not request.needs_solver and (request.method.encoding or request.method.steps or request.on_witness):
         request.warn(f"only gs takes --steps, --encoding and --show-witness, and the method is {request.method_name}")
 
 

@@ -76,7 +76,7 @@ def _json(violations: Sequence[Violation], empty: dict[Predicate, Origin], proof
 
 def _as_text(arguments: Namespace, console: Console) -> str:
     from owl2tgd.consistency.export import check_program
-    from owl2tgd.sql_form import SqlForm, planned
+    from owl2tgd.sql_form import SqlForm
     from rewrite.output.datalog import to_datalog
     from sparql.write.program import to_sparql
 
@@ -88,5 +88,5 @@ def _as_text(arguments: Namespace, console: Console) -> str:
     request = service.request()
     program = check_program(request, flat=arguments.to == "ucq", recursive=arguments.to == "datalog")
     if arguments.to == "sql":
-        return SqlForm(**sql_options(arguments)).writer()(planned(program, request.method_name))
+        return SqlForm(**sql_options(arguments)).writer()(request.planned(program))
     return (to_sparql if arguments.to == "sparql" else to_datalog)(program, service.base.prefixes)

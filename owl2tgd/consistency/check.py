@@ -54,7 +54,7 @@ def find_violations(request: Request, trace: "Trace") -> list[Violation]:
         derived |= {SAME} if base.recursion.horn.normal.merges else set()
         stored = stored if stored is None else stored | derived
     else:
-        found, derived = list(_by_solver(own) if own.method_name == "gs" else _by_rewriting(own)), set()
+        found, derived = list(_by_solver(own) if own.needs_solver else _by_rewriting(own)), set()
     found += value_violations(
         base.ontology,
         partial(certain_answers, own),
@@ -109,7 +109,7 @@ class Verdict:
     def violations(self, request: Request) -> list[Violation]:
         """A store that records checks is asked each time, as others may load into it. Any other is checked once."""
         base = request.base
-        if request.own().method_name == "gs":
+        if request.own().needs_solver:
             # A search of so many steps proves no consistency, so each request runs it and gets its warning.
             return find_violations(request, self._trace)
         if base.is_external and base.store.records_checks:

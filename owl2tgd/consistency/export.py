@@ -39,7 +39,7 @@ def check_program(request: Request, *, flat: bool = False, recursive: bool = Fal
         key.origin for key in ontology.theory.keys if ontology.is_owl and key.predicate in ontology.theory.attributes
     ]
     warn_of_values(ontology, "the printed check", request.warn, keys)
-    if own.method_name == "gs" and flat:
+    if own.needs_solver and flat:
         raise InputError(
             "this check is no finite union, as the rules have no finite rewriting", hint="use --to datalog"
         )

@@ -102,7 +102,7 @@ def _why_not(found: Found, request: Request, wording: Wording) -> Explanation:
         notes.append(f"No triple pattern is to blame, so the cause lies in {cause}, which is not explained.")
     elif found.unproved:
         notes.append(f"Only triple patterns are looked at, and not {' or '.join(found.unproved)}.")
-    if request.method_name == "gs":
+    if request.needs_solver:
         notes.append(f"Only chase sequences of up to {request.method.steps} atoms were tried.")
     return Explanation(
         "non-answer",

@@ -79,7 +79,7 @@ class Prover:
         if claim.union not in self._programs:
             self._programs[claim.union] = store_program(self.request, claim.union)
         program = self._programs[claim.union]
-        if self.request.method_name == "gs":
+        if self.request.needs_solver:
             return read_all(program, self.request, self._graphs)
         near = read_near(claim, program, self.request, self._graphs)
         if near and is_provable(claim, near, self.rulebook, self.request.deadline):

@@ -65,7 +65,7 @@ def _claims(ontology: Ontology, axioms: set[str]) -> dict[str, Claim]:
 def _violation(violation: Violation, claim: Claim | None, prover: Prover, wording: Wording) -> Explanation:
     heading = Explanation("violation", f"Violation of {violation.axiom}", axioms=(violation.axiom,))
     if claim:
-        is_traced = prover.request.method_name != "gs"
+        is_traced = not prover.request.needs_solver
         positive = tuple(Query((), tuple(reads(query.atoms))) for query in claim.union)
         if prover.rulebook.ontology.is_horn:
             terms = [term for fact in violation._atoms for term in fact.terms if isinstance(term, Constant)]

@@ -38,6 +38,7 @@ _END = re.compile(rf"\s*+</rdf:RDF>(?:\s|{_COMMENT})*+".encode())
 
 def read_plain(document: Document) -> Generator[bytes, None, bool]:
     """Gives blocks of canonical N-Triples, and then whether they were all. Those given are right in either case."""
+    is_whole = False
 
     def batches() -> Iterator[bytes]:
         while block := serialize(islice(parser, BATCH), format=RdfFormat.N_TRIPLES):
@@ -59,7 +60,6 @@ def read_plain(document: Document) -> Generator[bytes, None, bool]:
         if is_whole := bool(_END.fullmatch(rest)):
             yield rest
 
-    is_whole = False
     parser = parse(as_stream(checked()), RdfFormat.RDF_XML, base_iri=document.base)
     try:
         yield from relabel(batches(), document, all_written=True)

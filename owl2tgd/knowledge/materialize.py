@@ -12,7 +12,7 @@ _TERMS = Variable("subject"), Variable("property"), Variable("object")
 
 
 def entailed_triples(request: Request) -> Iterator[Row]:
-    if request.method_name == "gs" or request.base.is_by_predicate:
+    if request.needs_solver or request.base.is_by_predicate:
         rows = _by_predicate(request)
     else:
         rows = certain_answers(request, Query(_TERMS, (TRIPLE(*_TERMS),)))

@@ -10,6 +10,8 @@ from owl2tgd.stores.store import Store
 from rewrite.deadline import NEVER, Deadline
 from rewrite.logic import Atom
 from rewrite.methods import Method
+from rewrite.plan import plan
+from rewrite.program import Program
 from rewrite.spelling import Prefixes
 
 
@@ -59,6 +61,14 @@ class Request:
         if self.base.recursion and self.method.name not in ("auto", "compact"):
             raise InputError(f"--profile horn takes the compact method, and not {self.method.name}")
         return "compact" if self.base.recursion else self.base.rewriter.choose(self.method).name
+
+    @property
+    def needs_solver(self) -> bool:
+        """Whether the rewriting guesses a chase, as the paper's does. A solver runs that, and it is never planned."""
+        return self.method_name == "gs"
+
+    def planned(self, program: Program) -> Program:
+        return program if self.needs_solver else plan(program)
 
     @property
     def hidden(self) -> frozenset[str]:

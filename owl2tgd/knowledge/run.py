@@ -131,8 +131,8 @@ def _answers(
 ) -> Iterator[Row]:
     base, method = request.base, request.method_name
     write = partial(_program, request, union, triples, graphs)
-    program = write(packed=method != "gs" and not base.is_endpoint)
-    if method == "gs":
+    program = write(packed=not (request.needs_solver or base.is_endpoint))
+    if request.needs_solver:
         texts = {position: {value.text for value in values} for position, values in allowed.items()}
         rows = _solve(request, program, graphs)
         return islice((row for row in rows if all(row[at] in texts[at] for at in texts)), limit)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rewrite.deadline import Deadline
 from rewrite.errors import LimitError
-from rewrite.logic import INDIVIDUAL, Atom, Constant, Kind, Origin, Term, Tgd, Variable
+from rewrite.logic import INDIVIDUAL, Atom, Kind, Origin, Term, Tgd, Variable, is_literal
 from rewrite.ucq.coding import Coded, CodedRule, Coding
 from rewrite.ucq.unify import apply, unify
 
@@ -77,8 +77,7 @@ class Chains:
                 yield tgd, _canonical(source, (head[0], *derived), guarded)
 
     def _is_literal(self, number: int) -> bool:
-        constant = self._coding.constants.get(number)
-        return isinstance(constant, Constant) and constant.is_literal
+        return is_literal(self._coding.constants.get(number))
 
 
 def _canonical(body: Coded, head: Coded, guards: Iterable[int]) -> Composition:

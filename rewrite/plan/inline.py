@@ -9,7 +9,19 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from rewrite.logic import INDIVIDUAL, NEQ, TOP, TRIPLE, Atom, Constant, Kind, Predicate, Term, Variable, variables
+from rewrite.logic import (
+    INDIVIDUAL,
+    NEQ,
+    TOP,
+    TRIPLE,
+    Atom,
+    Kind,
+    Predicate,
+    Term,
+    Variable,
+    is_literal,
+    variables,
+)
 from rewrite.plan.drop_empty import drop_empty
 from rewrite.plan.resolve import outline, reads, resolve
 from rewrite.program import Program, Rule
@@ -81,7 +93,7 @@ def _decide_tests(rule: Rule, safe: Safe) -> Rule | None:
     known = _individuals(reads(atoms), safe)
     for test in [atom for atom in atoms if atom.predicate.kind is Kind.BUILTIN]:
         term, is_guard = test.terms[0], test.predicate == INDIVIDUAL
-        if _is_literal(term) if is_guard else term == test.terms[1]:
+        if is_literal(term) if is_guard else term == test.terms[1]:
             return None
         if _is_individual(term, known) if is_guard else not variables([test]):
             del atoms[test]
@@ -99,8 +111,4 @@ def _individuals(atoms: Iterable[Atom], safe: Safe) -> set[Term]:
 
 
 def _is_individual(term: Term, known: set[Term]) -> bool:
-    return term in known if isinstance(term, Variable) else not _is_literal(term)
-
-
-def _is_literal(term: Term) -> bool:
-    return isinstance(term, Constant) and term.is_literal
+    return term in known if isinstance(term, Variable) else not is_literal(term)

@@ -11,13 +11,12 @@ from rewrite.logic import (
     TRIPLE,
     TYPE,
     Atom,
-    Constant,
     Kind,
     Number,
     Predicate,
-    Term,
     Variable,
     as_triple,
+    is_literal,
     variables,
 )
 from rewrite.plan.resolve import outline, reads, resolve
@@ -69,10 +68,10 @@ def simplify(body: Sequence[Atom]) -> tuple[Atom, ...] | None:
     for atom in body:
         terms = atom.terms
         if atom.predicate == TRIPLE:
-            if any(isinstance(term, Number) for term in terms) or _is_literal(terms[0]) or _is_literal(terms[1]):
+            if any(isinstance(term, Number) for term in terms) or is_literal(terms[0]) or is_literal(terms[1]):
                 return None
         elif atom.predicate == INDIVIDUAL:
-            if _is_literal(terms[0]):
+            if is_literal(terms[0]):
                 return None
             if terms[0] in subjects or not variables([atom]):
                 continue
@@ -83,10 +82,6 @@ def simplify(body: Sequence[Atom]) -> tuple[Atom, ...] | None:
                 continue
         kept[atom] = None
     return tuple(kept)
-
-
-def _is_literal(term: Term) -> bool:
-    return isinstance(term, Constant) and term.is_literal
 
 
 def as_read(atom: Atom) -> Atom:
