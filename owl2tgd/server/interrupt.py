@@ -14,7 +14,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 _OURS = ("owl2tgd.", "sparql.", "rewrite.")
-_HOLDING = ("importlib", "owl2tgd.stores", "owl2tgd.solver", "owl2tgd.service")
+_HOLDING = ("importlib", "owl2tgd.databases", "owl2tgd.stores", "owl2tgd.solver", "owl2tgd.service")
 """These take locks or connections, and an exception at a wrong moment could leave one taken."""
 
 

@@ -4,14 +4,15 @@ import io
 import re
 from dataclasses import replace
 
-from owl2tgd.consistency.values import value_facts, value_violations
+from owl2tgd.consistency.values import value_violations
 from owl2tgd.ontology import prepare, read_ontology
 from owl2tgd.schema.graph import Schema, View
 from rewrite.dlgp import read_dlgp
-from rewrite.logic import Constant, as_fact, as_triple, triple_atom
+from rewrite.logic import Constant, Query, Variable, as_fact, as_triple, triple_atom
 from rewrite.spelling import STANDARD_PREFIXES, abbreviate, local_name
 from tests.oracle.chase import certain_answers, is_consistent
 
+X, Y = Variable("x"), Variable("y")
 EX = "http://example.org/"
 PREFIXES = {"": EX, "swrl": "http://www.w3.org/2003/11/swrl#", **STANDARD_PREFIXES}
 TURTLE = "".join(f"@prefix {prefix}: <{namespace}> . " for prefix, namespace in PREFIXES.items())
@@ -73,7 +74,9 @@ class Known:
     def __init__(self, ontology, data=""):
         self.ontology, self.asked = ontology, []
         self.facts = [*ontology.assertions, *(facts(data) if data else ())]
-        self.facts += value_facts(ontology, self.answers)
+        for test in ontology.value_tests:
+            pairs = self.answers(Query((X, Y), (test.attribute(X, Y),)))
+            self.facts += [test.passed(Constant(s)) for s, v in pairs if v[0] == '"' and test.space.includes(v)]
 
     def answers(self, asked):
         self.asked.append(asked)

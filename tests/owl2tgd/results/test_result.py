@@ -141,7 +141,7 @@ def test_frames_without_rows_or_columns():
 
 def test_a_missing_library_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
-    with pytest.raises(InputError, match=r"pandas is not installed.*owl2tgd\[frames\]"):
+    with pytest.raises(InputError, match=r"pandas is not installed.*\.\[frames\]"):
         column().to_pandas()
 
 

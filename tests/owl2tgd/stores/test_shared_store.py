@@ -107,5 +107,5 @@ def test_shared_definitions_are_staged_apart(server):
 )
 def test_a_missing_extra_is_named(monkeypatch, module, target, extra):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(StoreError, match=rf"pip install 'owl2tgd\[{extra}\]'"):
+    with pytest.raises(StoreError, match=rf"pip install '\.\[{extra}\]'"):
         open_store(target)
