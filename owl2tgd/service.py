@@ -13,7 +13,6 @@ from owl2tgd.advice.doubts import equates_individuals
 from owl2tgd.advice.horn import horn_advice, horn_gaps
 from owl2tgd.consistency.check import Verdict
 from owl2tgd.errors import InputError, LimitError, ReasonerWarning, StoreError
-from owl2tgd.evaluate import answer
 from owl2tgd.files.sources import Source
 from owl2tgd.knowledge.base import KnowledgeBase, Warn
 from owl2tgd.knowledge.dataset import Dataset
@@ -164,6 +163,8 @@ class Service:
         bindings: Mapping[str, Constant] | None = None,
         dataset: Dataset | None = None,
     ) -> Answers:
+        from owl2tgd.evaluate import answer
+
         self.require_consistent(request)
         return answer(question, request, bindings=bindings, dataset=dataset)
 

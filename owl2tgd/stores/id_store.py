@@ -21,6 +21,8 @@ from rewrite.program import Program, Rule
 FORMAT_VERSION = 1
 
 _SMALL_STORE = 50_000
+_REMEMBERED_TERMS = 5_000
+"""A server's memory must not grow with the queries that it is sent."""
 _FACTS_PER_ROW = (50, 2_500)
 _ALWAYS_READ = (TOP, TRIPLE, Predicate(TYPE.text[1:-1], 2))
 
@@ -134,6 +136,5 @@ class IdStore(SqlStore):
                 if term != spellings[number]:
                     raise collision(term, spellings[number])
                 found[term] = True
-            # Only the latest are kept, so that a server's memory does not grow with the queries that it is sent.
-            self._is_known = found
+            self._is_known = cached | found if len(cached) < _REMEMBERED_TERMS else found
         return found

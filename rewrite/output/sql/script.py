@@ -1,6 +1,6 @@
 """Named SELECTs that build on each other, and the ways to run them: at once, in stages, or as views."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -112,7 +112,19 @@ class Script:
                 tables.add(definition.name)
                 size = depth = 0
             sizes[definition.name], depths[definition.name] = size, depth
-        return tables
+        return tables | self._read_across(tables)
+
+    def _read_across(self, tables: set[str]) -> set[str]:
+        """The shared definitions that more than one stage would compute."""
+        found: set[str] = set()
+        stages = defaultdict(set, {name: {""} for name in self.reads})
+        for definition in reversed(self.definitions if tables else ()):
+            name = definition.name
+            if definition.shared and len(stages[name]) > 1:
+                found.add(name)
+            for used in definition.uses:
+                stages[used] |= {name} if name in tables or name in found else stages[name]
+        return found
 
     def _part(self, select: str, uses: tuple[str, ...], tables: set[str]) -> str:
         return replace(self, select=select, reads=uses).needed(tables).statement()

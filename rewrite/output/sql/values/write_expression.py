@@ -1,7 +1,6 @@
 """An expression to an operand on a sheet: in SQL where the dialect is exact, and else through Python."""
 
 import random
-import uuid
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -183,6 +182,8 @@ class ExpressionWriter:
         if call.name == "BNODE":
             return self._blank(call, arguments)
         if draft.steady:
+            import uuid
+
             make = random.random if call.name == "RAND" else uuid.uuid4
             made = sheet.computed([sheet.apply("spell integer", sheet.number_solutions())], lambda _: str(make()))
             made = parse(sheet, made, Type.DOUBLE) if call.name == "RAND" else made
