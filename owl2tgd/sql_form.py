@@ -30,7 +30,7 @@ class SqlForm:
     db: object = None
 
     def writer(self) -> Writer:
-        from rewrite.output.sql import to_sql
+        from rewrite.output.sql.text import to_sql
 
         tables = self._tables()
         dialect = tables.dialect.name if tables else self.dialect

@@ -6,8 +6,8 @@ from contextlib import closing
 from owl2tgd.mappings import read_mapping
 from owl2tgd.mappings.describe import describe_blindly
 from owl2tgd.stores import open_store
-from rewrite.output.sql import to_sql
 from rewrite.output.sql.dialects import DIALECTS
+from rewrite.output.sql.text import to_sql
 from rewrite.plan import plan
 from tests.oracle.evaluate import evaluate, random_program
 from tests.owl2tgd.mappings.random_mappings import random_case, random_join

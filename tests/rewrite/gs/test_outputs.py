@@ -6,7 +6,7 @@ import pytest
 from rewrite.dlgp import read_dlgp
 from rewrite.gs import ENCODINGS, rewrite_gs
 from rewrite.output.fo import to_fo
-from rewrite.output.sql import to_sql
+from rewrite.output.sql.text import to_sql
 from tests.oracle.formula import evaluate_formula
 
 SUBCLASS = "q(X) :- p(X). p(a). q(b). s(c). ?(X) :- q(X).", {("<a>",), ("<b>",)}

@@ -8,9 +8,9 @@ from rewrite.errors import InputError, LimitError
 from rewrite.logic import TOP, TRIPLE, TYPE, Constant, Kind, Number, Predicate, Variable
 from rewrite.mapping.bind import BoundMapping
 from rewrite.mapping.model import Assertion, Column, Escape, Mapping, Name, default_mapping
-from rewrite.output.sql import to_sql
 from rewrite.output.sql.dialects import DIALECTS
 from rewrite.output.sql.store_layout import term_id
+from rewrite.output.sql.text import to_sql
 from rewrite.program import Program, Rule
 from rewrite.spelling import iri, literal
 from tests.oracle.cases import ATTRIBUTES, CLASSES, EX, INDIVIDUALS, ROLES, X, Y, Z
