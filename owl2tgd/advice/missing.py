@@ -55,6 +55,7 @@ class Gaps:
         self._ontology, self._omitted = ontology, ontology.report.omitted
         self._lock = threading.RLock()
         self._known: dict[Hashable, Any] = {}
+        self._revision: Hashable = None
 
     def find(self, union: Sequence[Query], request: Request, *, whole: bool = True) -> Missing:
         """Unless the query reads the `whole` data, it does not help that another graph satisfies an axiom."""
@@ -62,8 +63,8 @@ class Gaps:
         named = {each.axiom for query in union for each in self._ontology.report.bearing_on(query)}
         bearing = [n for n, entry in enumerate(self._omitted) if entry.origin.axiom in named]
         with self._lock:
-            if request.base.is_external and request.base.store.records_checks:
-                self._known = {}
+            if (revision := request.base.store.revision(request.deadline)) != self._revision:
+                self._known, self._revision = {}, revision
             found = [n for query in union for n in self._in_schema(query, bearing)]
             if stored is None:
                 found += bearing

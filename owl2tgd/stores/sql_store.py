@@ -1,7 +1,7 @@
 """The algebra to rows on any SQL engine, whatever the layout of its tables."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import cast
 
@@ -38,10 +38,6 @@ class SqlStore(Store):
             self._close_workspace()
             self._workspace = self.database.open_workspace()
         return self._workspace
-
-    def revision(self, deadline: Deadline) -> Hashable:
-        """What changes with the data."""
-        return None
 
     @abstractmethod
     def layout(self, graphs: Collection[str] | None) -> Layout: ...

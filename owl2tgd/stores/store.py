@@ -1,7 +1,7 @@
 """The interface of a store: it holds facts and evaluates programs, and knows nothing of any ontology."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from typing import Self
 
 from owl2tgd.files.document import Document
@@ -72,6 +72,10 @@ class Store(ABC):
     def respelled(self, literals: Collection[str]) -> dict[str, str]:
         """The spellings that those literals would have as the store's own, where they may be others."""
         return {}
+
+    def revision(self, deadline: Deadline) -> Hashable:
+        """What changes with the data."""
+        return None
 
     def is_checked(self, ontology_digest: str) -> bool:
         """Whether the present data is known to be consistent with that ontology."""

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 
 from owl2tgd.databases.database import Database
-from owl2tgd.errors import InputError, ReasonerWarning
+from owl2tgd.errors import InputError, ReasonerWarning, StoreError
 from owl2tgd.files.document import Document
 from owl2tgd.mappings.describe import describe
 from owl2tgd.ontology.datatypes import Space, lies_within
@@ -77,7 +77,11 @@ class TableStore(SqlStore):
         return found | (super().types(match, doubted, deadline) if doubted else {})
 
     def revision(self, deadline: Deadline) -> Hashable:
-        return self.workspace.revision(deadline)
+        try:
+            return self.workspace.revision(deadline)
+        except StoreError:
+            # A standby has no workspace to ask, so its data counts as new each time.
+            return object()
 
     def predicates(self) -> frozenset[Predicate] | None:
         return self.mapping.predicates
