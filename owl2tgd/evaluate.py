@@ -89,7 +89,8 @@ def _setting(request: Request) -> Setting:
 
     def advise(match: n.Match) -> None:
         if not lists_graphs(match):
-            warn_of_doubts(request, [match.query], answering=True, among=match.among)
+            whole = match.graphs is None and not match.graph
+            warn_of_doubts(request, [match.query], answering=True, among=match.among, whole=whole)
 
     def rewrite(match: n.Match) -> Program:
         advise(match)

@@ -31,8 +31,10 @@ _AS_WRITTEN = (
 _ROLES = {1: "a class", 2: "a property"}
 
 
-def warn_of_doubts(request: Request, union: Sequence[Query], *, answering: bool, among: Among | None = None) -> None:
-    """Unless the query is `answering` now, its rewriting may run on any data."""
+def warn_of_doubts(
+    request: Request, union: Sequence[Query], *, answering: bool, among: Among | None = None, whole: bool = True
+) -> None:
+    """Unless the query is `answering` now, its rewriting may run on any data. It reads the `whole` data, or graphs."""
     if request.internal or not request.doubts:
         return
     for message in _doubts(request, union, answering):
@@ -44,7 +46,7 @@ def warn_of_doubts(request: Request, union: Sequence[Query], *, answering: bool,
         request.warn(_AS_WRITTEN)
     fixed = {variable: values[0] for variable, values in (among or {}).items() if len(values) == 1}
     asked = [Query(q.answer, tuple(a.substitute(fixed) for a in q.atoms)) for each in expanded for q in each.union]
-    for message in _omissions(request.base, asked, answering):
+    for message in _omissions(request.base, asked, answering, whole):
         request.warn(message)
     for cause in horn_gaps(request, asked, answering=answering):
         request.warn(f"answers may be missing, as {cause}")
@@ -65,7 +67,7 @@ def _doubts(request: Request, union: Sequence[Query], answering: bool) -> Iterat
         yield from unknown_names(request, names, prefixes)
 
 
-def _omissions(base: KnowledgeBase, union: Sequence[Query], answering: bool) -> Iterator[str]:
+def _omissions(base: KnowledgeBase, union: Sequence[Query], answering: bool, whole: bool) -> Iterator[str]:
     """A printed rewriting may run on any data, so every axiom that can reach the query counts."""
     report = base.ontology.report
     if not answering:
@@ -73,7 +75,7 @@ def _omissions(base: KnowledgeBase, union: Sequence[Query], answering: bool) -> 
     elif report.omitted or equates_individuals(base):
         from owl2tgd.advice.missing import Gaps
 
-        missing = _GAPS.setdefault(base, Gaps(base.ontology)).find(union, Request(base, lambda _: None))
+        missing = _GAPS.setdefault(base, Gaps(base.ontology)).find(union, Request(base, lambda _: None), whole=whole)
         dropped = {entry.origin.axiom: f"{entry.origin} ({entry.reason})" for entry in missing.axioms}
         if missing.links and not base.ontology.is_horn:
             yield "answers may be missing, as the data has owl:sameAs links, which only --profile horn uses"

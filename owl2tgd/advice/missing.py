@@ -57,7 +57,7 @@ class Gaps:
         self._known: dict[Hashable, Any] = {}
         self._revision: Hashable = None
 
-    def find(self, union: Sequence[Query], request: Request, *, whole: bool = True) -> Missing:
+    def find(self, union: Sequence[Query], request: Request, *, whole: bool) -> Missing:
         """Unless the query reads the `whole` data, it does not help that another graph satisfies an axiom."""
         stored = request.base.predicates()
         named = {each.axiom for query in union for each in self._ontology.report.bearing_on(query)}

@@ -12,6 +12,7 @@ from owl2tgd.knowledge.run import certain_answers
 from owl2tgd.ontology.vocabulary import binary, unary
 from owl2tgd.service import Options, Service
 from rewrite.logic import Query, Variable
+from tests.asking import Asked
 from tests.cases import check_case
 from tests.owl2tgd.ontology.examples import EX, TURTLE, functional, query
 from tests.owl2tgd.ontology.random_ontologies import BEYOND, CLASSES, random_axioms
@@ -91,6 +92,22 @@ def test_an_axiom_that_fires_is_not_named_if_the_query_gains_nothing(axioms, dat
 def test_a_trial_that_is_too_long_gives_way_to_tests(monkeypatch):
     monkeypatch.setattr(missing, "MOST_WORK", 1)
     assert "transitivity" in warning(serve(TRANSITIVE, ":a :r :b . :b :r :c ."), "?(X,Y) :- :s(X,Y)")
+
+
+@pytest.mark.parametrize(
+    ("asked", "warned"),
+    [
+        ("SELECT * { ?x :r ?y }", False),
+        ("SELECT * FROM :g { ?x :r ?y }", True),
+        ("SELECT * { GRAPH :g { ?x :r ?y } }", True),
+        ("SELECT * { GRAPH ?g { ?x :r ?y } }", True),
+        ("SELECT * { GRAPH ?g { ?x a :A } }", False),
+    ],
+)
+def test_a_fact_in_another_graph_does_not_satisfy_an_axiom(asked, warned):
+    store = Asked(":g { :a a :A ; :r :b . :b :r :c } :h { :a :r :c }", ":r a owl:TransitiveProperty .")
+    store.rows(asked)
+    assert any("transitivity" in message for message in store.warnings) == warned
 
 
 def test_the_corpus_case(corpus):
